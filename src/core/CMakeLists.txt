@@ -1,0 +1,1 @@
+target_sources(talweg_objects PRIVATE memory.c)

@@ -1,0 +1,88 @@
+/* A matrix as the caller described it, before any backend has seen it. */
+#ifndef TW_PROBLEMS_MATRIX_H
+#define TW_PROBLEMS_MATRIX_H
+
+#include <talweg/talweg.h>
+
+/* Packed columns are 32-bit, with room to round up. A wider problem is split among ranks. */
+#define TW_MAX_COLUMNS ((int64_t)INT32_MAX - 1023)
+
+/* Compressed rows in the caller's index types, to spare a copy. */
+typedef struct tw_csr {
+    int64_t rows, cols, entries;
+    const void *offsets;
+    const void *columns;
+    const double *values;
+    bool wide_offsets, wide_columns; /* int64_t rather than int32_t */
+} tw_csr;
+
+static inline int64_t tw_csr_offset(const tw_csr *csr, int64_t row) {
+    return csr->wide_offsets ? ((const int64_t *)csr->offsets)[row]
+                             : ((const int32_t *)csr->offsets)[row];
+}
+
+static inline int64_t tw_csr_column(const tw_csr *csr, int64_t entry) {
+    return csr->wide_columns ? ((const int64_t *)csr->columns)[entry]
+                             : ((const int32_t *)csr->columns)[entry];
+}
+
+typedef struct tw_stencil {
+    int64_t size[3];   /* size[2] is 1 in two dimensions */
+    double weights[4]; /* the centre, then each axis */
+} tw_stencil;
+
+typedef enum tw_matrix_kind {
+    TW_SPARSE,
+    TW_DENSE,
+    TW_DIAGONAL,
+    TW_STENCIL,
+    TW_CALLBACK
+} tw_matrix_kind;
+
+struct talweg_matrix {
+    tw_matrix_kind kind;
+    talweg_memory memory; /* of the arrays, or of a callback's vectors */
+    int64_t rows, cols;
+    int64_t nonzeros;
+    double largest; /* the greatest |entry|; 0 for a callback and for device arrays */
+
+    tw_csr csr;           /* in host memory its columns rise strictly along each row */
+    const double *values; /* dense or diagonal */
+    talweg_layout layout;
+    tw_stencil stencil;
+    talweg_product_fn multiply, multiply_transposed;
+    void *user;
+
+    const struct tw_halo *halo; /* set if these are one rank's rows: see backend/ranks.h */
+    void *owned[3];             /* freed with the matrix */
+};
+
+/* Both check the data as the public constructors do (rows may be unsorted and have repeats), and
+ * take over arrays from core/memory.h, which they free even when they fail. */
+talweg_code tw_matrix_adopt_csr(int64_t rows, int64_t cols, int64_t *offsets, int32_t *columns,
+                                double *values, talweg_matrix **matrix, talweg_error *error);
+talweg_code tw_matrix_adopt_dense(int64_t rows, int64_t cols, double *values, talweg_layout layout,
+                                  talweg_matrix **matrix, talweg_error *error);
+
+/* A sparse copy of any host matrix but a callback. */
+talweg_code tw_matrix_to_sparse(const talweg_matrix *matrix, talweg_matrix **sparse,
+                                talweg_error *error);
+
+/* The transpose of a sparse host matrix. */
+talweg_code tw_matrix_transpose(const talweg_matrix *matrix, talweg_matrix **transpose,
+                                talweg_error *error);
+
+/* The next three take any host matrix but a callback. */
+
+/* Refuses a square matrix whose asymmetry is above rounding level, naming the entry (from 1) and
+ * pointing to lstsq. `name` is "A" or "the preconditioner". */
+talweg_code tw_matrix_require_symmetric(const talweg_matrix *matrix, const char *name,
+                                        talweg_error *error);
+
+/* diagonal[i] = gain a_ii, for each row. */
+void tw_matrix_diagonal(const talweg_matrix *matrix, double gain, double *diagonal);
+
+/* squares[j] = the sum over i of (gain a_ij)^2, for each column. */
+void tw_matrix_column_squares(const talweg_matrix *matrix, double gain, double *squares);
+
+#endif
