@@ -68,6 +68,10 @@ talweg_code tw_matrix_adopt_dense(int64_t rows, int64_t cols, double *values, ta
 talweg_code tw_matrix_to_sparse(const talweg_matrix *matrix, talweg_matrix **sparse,
                                 talweg_error *error);
 
+/* The same for rows [first, last) alone, which keep their columns. */
+talweg_code tw_matrix_rows_to_sparse(const talweg_matrix *matrix, int64_t first, int64_t last,
+                                     talweg_matrix **sparse, talweg_error *error);
+
 /* The transpose of a sparse host matrix. */
 talweg_code tw_matrix_transpose(const talweg_matrix *matrix, talweg_matrix **transpose,
                                 talweg_error *error);
