@@ -1,0 +1,10 @@
+/* Every formula, for the backends to compile. */
+#ifndef TW_BACKEND_FORMULAS_H
+#define TW_BACKEND_FORMULAS_H
+
+#include "backend/formula_list.h"
+#include "backend/formulas/bidiagonal.h"
+#include "backend/formulas/functions.h"
+#include "backend/formulas/secant.h"
+
+#endif
