@@ -43,7 +43,7 @@ typedef struct tw_step_memory {
 
 /* The Golub-Kahan process and the rotations of LSQR and LSMR, named as by Fong and Saunders. */
 typedef struct tw_bidiagonal {
-    double alpha, beta, last_beta, damped_uu;
+    double alpha, beta, damped_uu;
     double alpha_bar, phi_bar, rho;
     double rho_bar, c_bar, s_bar, zeta, zeta_bar, h_bar_factor;
     double rho_dot, beta_dot, theta_tilde, tau_tilde;
@@ -51,7 +51,7 @@ typedef struct tw_bidiagonal {
     double a_norm, a_norm_bound; /* estimates the Frobenius norm of the scaled columns */
     double r_norm, ar_norm, b_norm;
     double g_per_ar; /* |g| over its norm in the scaled columns, at the start */
-    double tolerance, atol;
+    double tolerance;
     bool minimum_residual; /* LSMR */
 } tw_bidiagonal;
 

@@ -40,7 +40,7 @@ TW_BETA(hz) {
 
 #define TW_HYBRID(name, first, second)                                                             \
     TW_BETA(name) {                                                                                \
-        return fmax(0, fmin(tw_beta_##first(t, dd), tw_beta_##second(t, dd)));                     \
+        return fmax(0.0, fmin(tw_beta_##first(t, dd), tw_beta_##second(t, dd)));                   \
     }
 
 TW_HYBRID(h1, prp, fr)

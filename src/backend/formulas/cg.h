@@ -60,7 +60,7 @@ TW_RULE(cg_measure) {
     s->evaluations++;
     if (tw_arrive(s, sum[0], sum[1])) {
         tw_cg_step(s, sum[2]);
-        s->beta = fmax(1 + s->step * (2 * sum[3] + s->step * sum[4]) / s->gz, 0);
+        s->beta = fmax(1 + s->step * (2 * sum[3] + s->step * sum[4]) / s->gz, 0.0);
     }
 }
 

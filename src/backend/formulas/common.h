@@ -89,7 +89,7 @@ TW_INLINE void tw_leave(tw_state *s, double step, double beta) {
 /* f(x + step d), for a quadratic f. */
 TW_INLINE double tw_quadratic_at(const tw_state *s, double step) {
     double value = s->value + step * (s->slope + 0.5 * step * s->curvature);
-    return s->products == 2 ? fmax(value, 0) : value; /* a sum of squares */
+    return s->products == 2 ? fmax(value, 0.0) : value; /* a sum of squares */
 }
 
 /* Decides on a step along d, which the next iteration's first sweep adds to x. */
