@@ -12,6 +12,8 @@ function(talweg_add_test name)
   add_test(NAME ${name} COMMAND test_${name})
 endfunction()
 
+include(support/failing_allocator.cmake)
+
 foreach(part core problems methods io cli cuda)
   add_subdirectory(${part})
 endforeach()
