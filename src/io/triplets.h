@@ -1,0 +1,25 @@
+/* Entries in any order, and their way into compressed rows. */
+#ifndef TW_IO_TRIPLETS_H
+#define TW_IO_TRIPLETS_H
+
+#include "io/content.h"
+
+typedef struct tw_triplets {
+    int64_t count;
+    int32_t *rows, *columns; /* from 0, and within the shape */
+    double *values;
+} tw_triplets;
+
+/* Room for `capacity` entries. Memory is not touched until they arrive. */
+talweg_code tw_triplets_allocate(tw_triplets *triplets, int64_t capacity, talweg_error *error);
+void tw_triplets_free(tw_triplets *triplets);
+
+/* Refuses entries that give both a_ij and a_ji, where one is meant to imply the other. */
+talweg_code tw_triplets_require_no_mirrors(const tw_triplets *triplets, talweg_error *error);
+
+/* Fills a content whose shape is set, and frees the triplets. With a `mirror` of 1 or -1, each
+ * a_ij off the diagonal also gives a_ji = mirror a_ij. */
+talweg_code tw_triplets_compress(tw_triplets *triplets, int mirror, tw_content *content,
+                                 talweg_error *error);
+
+#endif
