@@ -1,0 +1,42 @@
+/* All that the command line says. A text that was not given is NULL. */
+#ifndef TW_CLI_SETTINGS_H
+#define TW_CLI_SETTINGS_H
+
+#include <talweg/talweg.h>
+
+typedef struct tw_settings {
+    char **operands;
+    int operand_count;
+
+    const char *rhs;
+    const char *make_rhs;
+    const char *target;
+    const char *columns;
+    bool intercept;
+    int64_t n; /* 0 if not given */
+    const char *data;
+    double l2;
+    const char *x0;
+    double perturb;
+    int64_t seed;
+
+    talweg_options solver;
+    const char *precond; /* a name or a file */
+    const char *stop;
+
+    const char *task;
+    const char *methods;
+    const char *devices;
+    const char *thread_counts;
+    const char *sizes;
+    int repeat;
+    const char *by;
+
+    const char *output;
+    const char *history;
+    const char *plot;
+    bool json;
+    bool help;
+} tw_settings;
+
+#endif

@@ -1,0 +1,226 @@
+#include "problem.h"
+
+#include "spec.h"
+#include "support/allocate.h"
+#include "support/fail.h"
+#include "support/number.h"
+#include "support/text.h"
+#include <string.h>
+
+const char *tw_task_name(talweg_task task) {
+    if (task == TALWEG_SOLVE) {
+        return "solve";
+    }
+    return task == TALWEG_LSTSQ ? "lstsq" : "minimize";
+}
+
+bool tw_is_function(const char *name) {
+    return tw_spec_test_function(name) || !strcmp(name, "logistic");
+}
+
+static bool selects_columns(const tw_settings *settings) {
+    return settings->target || settings->columns || settings->intercept;
+}
+
+talweg_code tw_source_load(const char *name, const tw_settings *settings, tw_source *source,
+                           talweg_error *error) {
+    *source = (tw_source){0};
+    if (talweg_is_generator(name)) {
+        if (selects_columns(settings)) {
+            return TW_REFUSE(error, "--target, --columns and --intercept need a file, not %s",
+                             name);
+        }
+        char *spec = tw_spec_with_seed(name, settings->seed);
+        talweg_code code = talweg_matrix_generate(spec, &source->generated, error);
+        free(spec);
+        source->matrix = source->generated;
+        return code;
+    }
+    talweg_read_options options = {sizeof options, settings->target, settings->columns,
+                                   settings->intercept};
+    TW_CHECK(talweg_dataset_read(name, &options, &source->dataset, error));
+    source->matrix = talweg_dataset_matrix(source->dataset);
+    for (int i = 0; talweg_dataset_notice(source->dataset, i); i++) {
+        tw_say("notice", talweg_dataset_notice(source->dataset, i));
+    }
+    return TALWEG_OK;
+}
+
+void tw_source_free(tw_source *source) {
+    talweg_dataset_destroy(source->dataset);
+    talweg_matrix_destroy(source->generated);
+}
+
+static const double *source_rhs(const tw_source *source) {
+    return source->dataset ? talweg_dataset_rhs(source->dataset) : NULL;
+}
+
+static talweg_code multiply_into_b(tw_problem *problem, bool random, uint64_t seed,
+                                   talweg_error *error) {
+    double *solution = NULL;
+    TW_CHECK(tw_vector_create(problem->n, 1, "the vector that makes b", &solution, error));
+    if (random) {
+        talweg_random_uniform(seed, -5, 5, problem->n, solution);
+    }
+    talweg_code code =
+        talweg_matrix_multiply(problem->source.matrix, false, solution, problem->own_b, error);
+    free(solution);
+    problem->b_origin = random ? "A times draws from (-5, 5)" : "A times ones";
+    return code;
+}
+
+static talweg_code load_b(const tw_settings *settings, tw_problem *problem, talweg_error *error) {
+    bool given = settings->rhs || settings->make_rhs;
+    if (!given && source_rhs(&problem->source)) {
+        problem->b = source_rhs(&problem->source);
+        problem->b_origin = settings->target ? settings->target : "from the matrix's file";
+        return TALWEG_OK;
+    }
+    int64_t rows = talweg_matrix_rows(problem->source.matrix);
+    TW_CHECK(tw_vector_create(rows, 1, "b", &problem->own_b, error));
+    problem->b = problem->own_b;
+    problem->b_assumed = !given;
+    if (settings->rhs) {
+        problem->b_origin = settings->rhs;
+        return talweg_vector_read(settings->rhs, rows, problem->own_b, error);
+    }
+    const char *kind = given ? settings->make_rhs : "a-ones";
+    if (!strcmp(kind, "ones")) {
+        problem->b_origin = "ones";
+        return TALWEG_OK;
+    }
+    if (!strcmp(kind, "random")) {
+        problem->b_origin = "draws from (-1, 1)";
+        talweg_random_uniform((uint64_t)settings->seed, -1, 1, rows, problem->own_b);
+        return TALWEG_OK;
+    }
+    return multiply_into_b(problem, !strcmp(kind, "a-random"), (uint64_t)settings->seed, error);
+}
+
+static talweg_code choose_task(const tw_settings *settings, tw_problem *problem,
+                               talweg_error *error) {
+    const talweg_matrix *a = problem->source.matrix;
+    bool solve = talweg_matrix_rows(a) == problem->n && !selects_columns(settings) &&
+                 !(settings->solver.damp > 0);
+    if (settings->task) {
+        solve = !strcmp(settings->task, "solve");
+    } else if (solve && problem->source.generated) {
+        solve = !tw_spec_is(problem->name, "random");
+    } else if (solve) {
+        double sum = 0;
+        double norm = 0;
+        TW_CHECK(talweg_matrix_summarize(a, &sum, &norm, &solve, error));
+    }
+    problem->task = solve ? TALWEG_SOLVE : TALWEG_LSTSQ;
+    return TALWEG_OK;
+}
+
+static talweg_code load_linear(const tw_settings *settings, tw_problem *problem,
+                               talweg_error *error) {
+    TW_CHECK(tw_source_load(problem->name, settings, &problem->source, error));
+    problem->n = talweg_matrix_cols(problem->source.matrix);
+    if (problem->task == TW_ANY_TASK) {
+        TW_CHECK(choose_task(settings, problem, error));
+    }
+    return load_b(settings, problem, error);
+}
+
+static talweg_code load_logistic(const tw_settings *settings, tw_problem *problem,
+                                 talweg_error *error) {
+    if (!settings->data) {
+        return TW_REFUSE(error, "logistic needs --data FILE");
+    }
+    TW_CHECK(tw_source_load(settings->data, settings, &problem->source, error));
+    const double *labels = source_rhs(&problem->source);
+    if (!labels) {
+        return TW_REFUSE(error, "%s has no labels; name their column with --target",
+                         settings->data);
+    }
+    return talweg_objective_logistic(problem->source.matrix, labels, settings->l2,
+                                     &problem->objective, error);
+}
+
+static talweg_code refuse_function(const char *name, talweg_error *error) {
+    char *known = tw_format("logistic");
+    for (int i = 0; talweg_test_function_name(i); i++) {
+        char *longer = tw_format("%s, %s", known, talweg_test_function_name(i));
+        free(known);
+        known = longer;
+    }
+    talweg_code code = TW_REFUSE(error, "unknown function '%s'; there are %s", name, known);
+    free(known);
+    return code;
+}
+
+static talweg_code load_test_function(const tw_settings *settings, tw_problem *problem,
+                                      talweg_error *error) {
+    const char *function = tw_spec_test_function(problem->name);
+    if (!function) {
+        return refuse_function(problem->name, error);
+    }
+    int64_t n = settings->n ? settings->n : 2;
+    const char *size = strchr(problem->name, ':');
+    if (size && (!tw_parse_integer(size + (strncmp(size, ":n=", 3) ? 1 : 3), &n) || n < 1)) {
+        return TW_REFUSE(error, "%s: expected a size, as in %s:1000", problem->name, function);
+    }
+    return talweg_objective_from_test_function(function, n, &problem->objective, error);
+}
+
+static talweg_code load_function(const tw_settings *settings, tw_problem *problem,
+                                 talweg_error *error) {
+    problem->task = TALWEG_MINIMIZE;
+    TW_CHECK(strcmp(problem->name, "logistic") ? load_test_function(settings, problem, error)
+                                               : load_logistic(settings, problem, error));
+    problem->n = talweg_objective_size(problem->objective);
+    return TALWEG_OK;
+}
+
+static talweg_code load_start(const tw_settings *settings, tw_problem *problem,
+                              talweg_error *error) {
+    if (!settings->x0 && !(problem->objective && settings->perturb > 0)) {
+        return TALWEG_OK;
+    }
+    TW_CHECK(tw_vector_create(problem->n, 0, "the start", &problem->x0, error));
+    if (settings->x0) {
+        return talweg_vector_read(settings->x0, problem->n, problem->x0, error);
+    }
+    talweg_objective_start(problem->objective, settings->perturb, (uint64_t)settings->seed,
+                           problem->x0);
+    return TALWEG_OK;
+}
+
+static talweg_code load_precond(const tw_settings *settings, tw_problem *problem,
+                                talweg_error *error) {
+    const char *name = settings->precond;
+    if (!name || !strcmp(name, "auto") || !strcmp(name, "none") || !strcmp(name, "jacobi")) {
+        return TALWEG_OK;
+    }
+    tw_settings whole_matrix = {.seed = settings->seed};
+    talweg_error cause = {0};
+    if (tw_source_load(name, &whole_matrix, &problem->precond, &cause) != TALWEG_OK) {
+        return TW_REPORT(error, cause.code,
+                         "--precond takes auto, none, jacobi or a matrix: %.900s", cause.message);
+    }
+    return TALWEG_OK;
+}
+
+talweg_code tw_problem_load(const char *name, unsigned task, const tw_settings *settings,
+                            tw_problem *problem, talweg_error *error) {
+    double start = tw_now();
+    *problem = (tw_problem){.name = name, .task = (talweg_task)task};
+    bool function = task == TW_ANY_TASK ? tw_is_function(name) : task == TALWEG_MINIMIZE;
+    TW_CHECK(function ? load_function(settings, problem, error)
+                      : load_linear(settings, problem, error));
+    TW_CHECK(load_start(settings, problem, error));
+    TW_CHECK(load_precond(settings, problem, error));
+    problem->read_seconds = tw_now() - start;
+    return TALWEG_OK;
+}
+
+void tw_problem_free(tw_problem *problem) {
+    talweg_objective_destroy(problem->objective);
+    tw_source_free(&problem->source);
+    tw_source_free(&problem->precond);
+    free(problem->own_b);
+    free(problem->x0);
+}

@@ -1,0 +1,213 @@
+#include "report.h"
+
+#include "support/allocate.h"
+#include "support/number.h"
+#include "support/text.h"
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+
+enum { MOST_COEFFICIENTS_PRINTED = 100, MOST_UNNAMED_COEFFICIENTS = 10000, MOST_X_PRINTED = 4 };
+
+void tw_put_shape(json_t *record, const talweg_matrix *matrix) {
+    tw_put_count(record, "rows", matrix ? talweg_matrix_rows(matrix) : -1);
+    tw_put_count(record, "cols", matrix ? talweg_matrix_cols(matrix) : -1);
+    tw_put_count(record, "nnz", matrix ? talweg_matrix_nonzeros(matrix) : -1);
+}
+
+void tw_put_outcome(json_t *record, const talweg_result *result) {
+    static const talweg_result none = {.threads = -1,
+                                       .iterations = -1,
+                                       .evaluations = -1,
+                                       .objective = NAN,
+                                       .gradient_norm = NAN,
+                                       .residual_norm = NAN,
+                                       .relative_residual = NAN,
+                                       .memory_bytes = -1};
+    tw_put_text(record, "status", result ? talweg_status_name(result->status) : NULL);
+    result = result ? result : &none;
+    tw_put_text(record, "message", result->message);
+    tw_put_text(record, "method", result->method);
+    tw_put_text(record, "precond", result->precond);
+    tw_put_text(record, "line_search", result->line_search);
+    tw_put_text(record, "device", result->device);
+    tw_put_count(record, "threads", result->threads);
+    tw_put_count(record, "iterations", result->iterations);
+    tw_put_count(record, "evaluations", result->evaluations);
+    tw_put_real(record, "objective", result->objective);
+    tw_put_real(record, "gradient_norm", result->gradient_norm);
+    tw_put_real(record, "residual_norm", result->residual_norm);
+    tw_put_real(record, "relative_residual", result->relative_residual);
+    tw_put_count(record, "memory_bytes", result->memory_bytes);
+}
+
+json_t *tw_source_notices(const tw_source *source) {
+    json_t *notices = json_array();
+    for (int i = 0; source->dataset && talweg_dataset_notice(source->dataset, i); i++) {
+        json_array_append_new(notices, tw_json_text(talweg_dataset_notice(source->dataset, i)));
+    }
+    return notices;
+}
+
+/* A fit to a file that names its columns or holds its own target. */
+static bool is_regression(const tw_problem *problem) {
+    const talweg_dataset *data = problem->source.dataset;
+    return data && problem->task != TALWEG_SOLVE && problem->n > 0 &&
+           (talweg_dataset_column_name(data, 0) ||
+            (talweg_dataset_rhs(data) && problem->n <= MOST_UNNAMED_COEFFICIENTS));
+}
+
+static char *coefficient_name(const tw_problem *problem, const tw_settings *settings, int64_t i) {
+    const char *name = talweg_dataset_column_name(problem->source.dataset, i);
+    if (!name && settings->intercept && i == problem->n - 1) {
+        name = "intercept";
+    }
+    return name ? tw_format("%s", name) : tw_format("column %" PRId64, i + 1);
+}
+
+static json_t *coefficients(const tw_problem *problem, const tw_settings *settings,
+                            const double *x) {
+    json_t *list = json_array();
+    for (int64_t i = 0; i < problem->n; i++) {
+        json_t *entry = json_object();
+        char *name = coefficient_name(problem, settings, i);
+        tw_put_text(entry, "name", name);
+        tw_put_real(entry, "value", x[i]);
+        json_array_append_new(list, entry);
+        free(name);
+    }
+    return list;
+}
+
+void tw_print_json_report(const tw_problem *problem, const tw_settings *settings,
+                          const tw_run *run) {
+    json_t *report = json_object();
+    tw_put_text(report, "problem", problem->name);
+    tw_put_text(report, "task", tw_task_name(problem->task));
+    tw_put_shape(report, problem->source.matrix);
+    if (!problem->source.matrix) {
+        tw_put_count(report, "rows", problem->n);
+        tw_put_count(report, "cols", problem->n);
+    }
+    tw_put_text(report, "rhs", problem->b_origin);
+    tw_put_outcome(report, run->result);
+
+    json_t *seconds = json_object();
+    tw_put_real(seconds, "read", problem->read_seconds);
+    tw_put_real(seconds, "setup", run->result->setup_seconds);
+    tw_put_real(seconds, "solve", run->result->solve_seconds);
+    json_object_set_new(report, "seconds", seconds);
+
+    json_t *notices = tw_source_notices(&problem->source);
+    if (run->result->notice) {
+        json_array_append_new(notices, tw_json_text(run->result->notice));
+    }
+    json_object_set_new(report, "notices", notices);
+    if (is_regression(problem)) {
+        json_object_set_new(report, "coefficients", coefficients(problem, settings, run->x));
+    }
+    tw_write_json(stdout, report);
+    json_decref(report);
+}
+
+void tw_print_field(const char *label, const char *format, ...) {
+    char text[2048];
+    va_list values;
+    va_start(values, format);
+    (void)vsnprintf(text, sizeof text, format, values);
+    va_end(values);
+    printf("%-16s", label);
+    tw_print_padded(text, 0);
+    putchar('\n');
+}
+
+static void print_problem(const tw_problem *problem, const tw_settings *settings) {
+    const talweg_matrix *a = problem->source.matrix;
+    if (!a) {
+        tw_print_field("problem", "%s, n = %" PRId64, problem->name, problem->n);
+        return;
+    }
+    tw_print_field("problem", "%s%s%s: %" PRId64 " x %" PRId64 ", %" PRId64 " nonzeros, %s",
+                   problem->name, settings->data ? " on " : "",
+                   settings->data ? settings->data : "", talweg_matrix_rows(a), problem->n,
+                   talweg_matrix_nonzeros(a), talweg_matrix_kind(a));
+    if (problem->b_assumed) {
+        tw_print_field("b", "%s, as no -b%s was given", problem->b_origin,
+                       is_regression(problem) ? " or --target" : "");
+    } else if (problem->b) {
+        tw_print_field("b", "%s%s", settings->target ? "column " : "", problem->b_origin);
+    }
+}
+
+static void print_result(const tw_problem *problem, const talweg_result *result) {
+    tw_print_field("method", "%s, preconditioner %s%s%s", result->method, result->precond,
+                   result->line_search ? ", line search " : "",
+                   result->line_search ? result->line_search : "");
+    tw_print_field("device", "%s, %d thread%s, %s", result->device, result->threads,
+                   result->threads == 1 ? "" : "s",
+                   tw_bytes_text((double)result->memory_bytes).text);
+    tw_print_field("status", "%s: %s", talweg_status_name(result->status), result->message);
+    tw_print_field("iterations", "%" PRId64 " (%s: %" PRId64 ")", result->iterations,
+                   problem->objective ? "evaluations" : "products", result->evaluations);
+    tw_print_field("objective", "%.12g", result->objective);
+    if (problem->task != TALWEG_SOLVE) {
+        tw_print_field("gradient norm", "%.3g", result->gradient_norm);
+    }
+    if (problem->task != TALWEG_MINIMIZE) {
+        tw_print_field("residual norm", "%.6g (relative %.3g)", result->residual_norm,
+                       result->relative_residual);
+    }
+    tw_print_field(
+        "time", "read %s, setup %s, solve %s", tw_seconds_text(problem->read_seconds).text,
+        tw_seconds_text(result->setup_seconds).text, tw_seconds_text(result->solve_seconds).text);
+}
+
+static void print_coefficients(const tw_problem *problem, const tw_settings *settings,
+                               const double *x) {
+    int count =
+        problem->n < MOST_COEFFICIENTS_PRINTED ? (int)problem->n : MOST_COEFFICIENTS_PRINTED;
+    char *names[MOST_COEFFICIENTS_PRINTED];
+    int width = 13;
+    for (int i = 0; i < count; i++) {
+        names[i] = coefficient_name(problem, settings, i);
+        width = tw_text_width(names[i]) > width ? tw_text_width(names[i]) : width;
+    }
+    puts("\ncoefficients");
+    for (int i = 0; i < count; i++) {
+        fputs("  ", stdout);
+        tw_print_padded(names[i], -width);
+        printf(" % .10g\n", x[i]);
+        free(names[i]);
+    }
+    if (count < problem->n) {
+        printf("  and %" PRId64 " more; -o and --json give them all\n", problem->n - count);
+    }
+}
+
+void tw_print_summary(const tw_problem *problem, const tw_settings *settings, const tw_run *run) {
+    print_problem(problem, settings);
+    print_result(problem, run->result);
+    if (is_regression(problem)) {
+        print_coefficients(problem, settings, run->x);
+    } else if (problem->n <= MOST_X_PRINTED) {
+        for (int i = 0; i < problem->n; i++) {
+            tw_print_field(i == 0 ? "x" : "", "%.10g", run->x[i]);
+        }
+    }
+}
+
+void tw_write_history(FILE *stream, const talweg_result *result) {
+    fputs("iteration,objective,gradient_norm,step,beta\n", stream);
+    for (int64_t k = 0; k < result->history_length; k++) {
+        const talweg_progress *row = &result->history[k];
+        const double cells[] = {row->objective, row->gradient_norm, row->step, row->beta};
+        fprintf(stream, "%" PRId64, row->iteration);
+        for (size_t i = 0; i < sizeof cells / sizeof *cells; i++) {
+            fputc(',', stream);
+            if (!isnan(cells[i])) {
+                fprintf(stream, "%.17g", cells[i]);
+            }
+        }
+        fputc('\n', stream);
+    }
+}

@@ -1,0 +1,85 @@
+#include "run.h"
+
+#include "support/allocate.h"
+#include "support/fail.h"
+#include "support/number.h"
+#include "support/signals.h"
+#include <inttypes.h>
+#include <unistd.h>
+
+typedef struct watcher {
+    tw_series *path;
+    int64_t next_point;
+    bool on_terminal;
+    double started;
+    double shown; /* when the progress line was last drawn; 0 if never */
+} watcher;
+
+static void show_progress(watcher *watch, const talweg_progress *progress) {
+    const double interval = 0.1;
+    double now = tw_now();
+    if (now > watch->started + interval && now > watch->shown + interval) {
+        watch->shown = now;
+        fprintf(stderr, "\riteration %" PRId64 "   gradient norm %.2e   %.1f s\033[K",
+                progress->iteration, progress->gradient_norm, now - watch->started);
+    }
+}
+
+static int monitor(void *user, const talweg_progress *progress, const double *x) {
+    watcher *watch = user;
+    if (x && progress->iteration >= watch->next_point) {
+        /* Every one of the first thousand iterates, then ever fewer. */
+        tw_series_add(watch->path, x[0], x[1]);
+        watch->next_point = progress->iteration + 1 + progress->iteration / 1000;
+    }
+    if (watch->on_terminal) {
+        show_progress(watch, progress);
+    }
+    return tw_interrupted();
+}
+
+static talweg_code create_solver(const tw_problem *problem, const talweg_options *options,
+                                 talweg_solver **solver, talweg_error *error) {
+    switch (problem->task) {
+    case TALWEG_SOLVE:
+        return talweg_solver_create(problem->source.matrix, options, solver, error);
+    case TALWEG_LSTSQ:
+        return talweg_solver_create_lstsq(problem->source.matrix, options, solver, error);
+    default:
+        return talweg_solver_create_minimize(problem->objective, options, solver, error);
+    }
+}
+
+talweg_code tw_run_solver(const tw_problem *problem, const tw_settings *settings, tw_run *run,
+                          talweg_error *error) {
+    *run = (tw_run){0};
+    watcher watch = {.path = &run->path, .on_terminal = isatty(STDERR_FILENO)};
+    talweg_options options = settings->solver;
+    options.precond_matrix = problem->precond.matrix;
+    options.precond = options.precond_matrix ? NULL : settings->precond;
+    options.monitor = monitor;
+    options.monitor_user = &watch;
+
+    /* x comes first, so that the solver's check of memory counts it. */
+    TW_CHECK(tw_vector_create(problem->n, 0, "x", &run->x, error));
+    TW_CHECK(create_solver(problem, &options, &run->solver, error));
+
+    tw_signals_defer();
+    watch.started = tw_now();
+    talweg_code code = talweg_solver_run(run->solver, problem->b, problem->x0, run->x, error);
+    if (watch.shown > 0) {
+        fputs("\r\033[K", stderr);
+    }
+    TW_CHECK(code);
+    run->result = talweg_solver_result(run->solver);
+    if (options.monitor_x) {
+        tw_series_add(&run->path, run->x[0], run->x[1]);
+    }
+    return TALWEG_OK;
+}
+
+void tw_run_free(tw_run *run) {
+    talweg_solver_destroy(run->solver);
+    free(run->x);
+    free(run->path.points);
+}

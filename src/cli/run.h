@@ -1,0 +1,20 @@
+/* Running: one method on one loaded problem, with the progress line and the stop on a signal. */
+#ifndef TW_CLI_RUN_H
+#define TW_CLI_RUN_H
+
+#include "chart/figure.h"
+#include "problem.h"
+
+typedef struct tw_run {
+    talweg_solver *solver;
+    const talweg_result *result;
+    double *x;
+    tw_series path; /* the iterates of two variables, under monitor_x */
+} tw_run;
+
+/* Free the run also after a failure. */
+talweg_code tw_run_solver(const tw_problem *problem, const tw_settings *settings, tw_run *run,
+                          talweg_error *error);
+void tw_run_free(tw_run *run);
+
+#endif

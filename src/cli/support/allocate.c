@@ -1,0 +1,57 @@
+#include "support/allocate.h"
+
+#include "support/fail.h"
+#include "support/outputs.h"
+#include <inttypes.h>
+#include <stdarg.h>
+
+static _Noreturn void out_of_memory(void) {
+    fputs("talweg: out of memory\n", stderr);
+    tw_outputs_discard();
+    _Exit(TW_EXIT_FAULT);
+}
+
+void *tw_resize(void *block, size_t count, size_t size) {
+    void *resized = reallocarray(block, count ? count : 1, size);
+    if (!resized) {
+        out_of_memory();
+    }
+    return resized;
+}
+
+char *tw_format(const char *format, ...) {
+    char *text = NULL;
+    va_list values;
+    va_start(values, format);
+    int length = vasprintf(&text, format, values);
+    va_end(values);
+    if (length < 0) {
+        out_of_memory();
+    }
+    return text;
+}
+
+talweg_code tw_vector_create(int64_t n, double value, const char *what, double **vector,
+                             talweg_error *error) {
+    /* malloc promises more than there is, so ask first, unless asking is the greater cost. */
+    const double worth_asking = 1 << 24;
+    double bytes = (double)n * sizeof(double);
+    int64_t available = INT64_MAX;
+    char description[256];
+    *vector = NULL;
+    if (bytes < worth_asking ||
+        talweg_device_describe("cpu", description, sizeof description, &available, NULL) ||
+        bytes < (double)available) {
+        *vector = reallocarray(NULL, n > 0 ? (size_t)n : 1, sizeof(double));
+    }
+    if (!*vector) {
+        (void)talweg_device_describe("cpu", description, sizeof description, &available, NULL);
+        return TW_REPORT(error, TALWEG_ERROR_MEMORY,
+                         "%s needs %.0f bytes, and %" PRId64 " are available", what, bytes,
+                         available);
+    }
+    for (int64_t i = 0; i < n; i++) {
+        (*vector)[i] = value;
+    }
+    return TALWEG_OK;
+}
