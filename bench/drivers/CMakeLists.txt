@@ -1,0 +1,54 @@
+# One program for each solver. A peer that is not installed is left out, and bench/run says so.
+
+include(CheckCCompilerFlag)
+find_package(PkgConfig REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS C CXX)
+
+# The peers get this machine's vector instructions, and may fuse products with sums.
+check_c_compiler_flag(-march=native BENCH_HAS_NATIVE)
+set(peer_options -O3 -ffp-contract=fast $<$<BOOL:${BENCH_HAS_NATIVE}>:-march=native>)
+
+# The folder's name follows the makers' source, so that a stale matrix is never read.
+set(makers ${CMAKE_CURRENT_SOURCE_DIR}/../matrices.c)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${makers})
+file(SHA1 ${makers} digest)
+string(SUBSTRING ${digest} 0 8 digest)
+set(cache ${PROJECT_BINARY_DIR}/matrices/${digest})
+file(MAKE_DIRECTORY ${cache})
+
+add_library(bench_harness STATIC harness.c problem.c)
+target_compile_definitions(bench_harness PRIVATE BENCH_CACHE="${cache}")
+target_compile_options(bench_harness PRIVATE -O3 -fopenmp-simd
+  $<$<BOOL:${BENCH_HAS_NATIVE}>:-march=native>)
+target_link_libraries(bench_harness PUBLIC bench_matrices)
+
+function(add_driver source)
+  cmake_path(GET source STEM name)
+  add_executable(bench_${name} ${source})
+  target_link_libraries(bench_${name} PRIVATE bench_harness ${ARGN})
+endfunction()
+
+# The arguments after the source are pkg-config modules.
+function(add_peer source)
+  cmake_path(GET source STEM name)
+  pkg_check_modules(BENCH_${name} QUIET IMPORTED_TARGET ${ARGN})
+  if(BENCH_${name}_FOUND)
+    add_driver(${source} PkgConfig::BENCH_${name})
+    target_compile_options(bench_${name} PRIVATE ${peer_options})
+  endif()
+endfunction()
+
+add_driver(prepare.c)
+add_driver(machine.c talweg)
+add_driver(read.c talweg)
+add_driver(talweg.c talweg)
+
+add_peer(petsc.c PETSc mpi)
+add_peer(lbfgs.c liblbfgs)
+add_peer(openblas.c openblas)
+add_peer(eigen.cpp eigen3)
+if(TARGET bench_eigen)
+  target_link_libraries(bench_eigen PRIVATE OpenMP::OpenMP_CXX)
+  # GCC 12 wrongly warns of its own AVX-512 headers.
+  target_compile_options(bench_eigen PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
+endif()

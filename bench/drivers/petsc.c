@@ -1,0 +1,112 @@
+/* PETSc's CG or LSQR, under mpirun. -v is the matrix format [aij], sbaij or sell; -p is [jacobi],
+ * none, icc (a block for each rank) or gamg. The variable PETSC_OPTIONS can override the rest.
+ * Assembly, and conversion to the format, are not timed. */
+#include "harness.h"
+
+#include <petscksp.h>
+
+#define REQUIRE(call) PetscCallAbort(PETSC_COMM_WORLD, call)
+
+_Static_assert(sizeof(PetscInt) == sizeof(int32_t), "PETSc must have 32-bit indices");
+
+static Mat matrix, precond_source;
+static Vec b, x;
+
+/* This rank's share of n items is [*first, *first + count). */
+static PetscInt share(PetscInt n, PetscInt *first) {
+    int rank, ranks;
+    MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+    MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
+    *first = (PetscInt)((int64_t)n * rank / ranks);
+    return (PetscInt)((int64_t)n * (rank + 1) / ranks) - *first;
+}
+
+static void load(bench_job *job) {
+    const bench_csr *a = &job->problem.a;
+    PetscInt row, col, rows = share(a->rows, &row), cols = share(a->cols, &col);
+    PetscInt entry = a->offsets[row], *offsets = bench_allocate(rows + 1, sizeof *offsets);
+    for (PetscInt i = 0; i <= rows; i++) {
+        offsets[i] = a->offsets[row + i] - entry;
+    }
+    REQUIRE(MatCreateMPIAIJWithArrays(PETSC_COMM_WORLD, rows, cols, a->rows, a->cols, offsets,
+                                      a->columns + entry, a->values + entry, &matrix));
+    free(offsets);
+    if (job->problem.task == BENCH_SOLVE) {
+        REQUIRE(MatSetOption(matrix, MAT_SPD, PETSC_TRUE));
+    }
+    precond_source = matrix;
+    /* PETSc 3.18 cannot take the diagonal of a parallel SELL matrix, so that one keeps its AIJ. */
+    if (job->variant && strcmp(job->variant, MATSELL) == 0) {
+        REQUIRE(MatConvert(precond_source, MATSELL, MAT_INITIAL_MATRIX, &matrix));
+    } else if (job->variant && strcmp(job->variant, MATAIJ) != 0) {
+        REQUIRE(MatConvert(matrix, job->variant, MAT_INPLACE_MATRIX, &matrix));
+    }
+    REQUIRE(VecCreateMPIWithArray(PETSC_COMM_WORLD, 1, rows, a->rows, job->problem.b + row, &b));
+    REQUIRE(VecCreateMPIWithArray(PETSC_COMM_WORLD, 1, cols, a->cols, job->x + col, &x));
+}
+
+static void run(bench_job *job, void *solver) {
+    PetscInt iterations;
+    REQUIRE(KSPSolve(solver, b, x));
+    REQUIRE(KSPGetIterationNumber(solver, &iterations));
+    job->iterations = iterations;
+}
+
+static void *create(bench_job *job, int iterations) {
+    const char *precond = job->precond ? job->precond : PCJACOBI;
+    KSP ksp;
+    PC pc;
+    REQUIRE(KSPCreate(PETSC_COMM_WORLD, &ksp));
+    REQUIRE(KSPSetOperators(ksp, matrix, precond_source));
+    REQUIRE(KSPSetType(ksp, job->problem.task == BENCH_LSTSQ ? KSPLSQR : KSPCG));
+    REQUIRE(KSPSetNormType(ksp, KSP_NORM_UNPRECONDITIONED));
+    REQUIRE(KSPGetPC(ksp, &pc));
+    if (strcmp(precond, PCICC) == 0) {
+        REQUIRE(PetscOptionsSetValue(NULL, "-sub_pc_type", PCICC));
+        precond = PCBJACOBI;
+    }
+    REQUIRE(PCSetType(pc, precond));
+    REQUIRE(KSPSetTolerances(ksp, BENCH_TOLERANCE, 0, PETSC_DEFAULT, iterations ? 2 : 100000));
+    REQUIRE(KSPSetFromOptions(ksp));
+    REQUIRE(KSPSetUp(ksp));
+    REQUIRE(KSPSetUpOnBlocks(ksp));
+    if (iterations) {
+        run(job, ksp);
+        REQUIRE(KSPSetConvergenceTest(ksp, KSPConvergedSkip, NULL, NULL));
+        REQUIRE(KSPSetTolerances(ksp, 0, 0, PETSC_DEFAULT, iterations));
+    }
+    return ksp;
+}
+
+static void destroy(void *solver) {
+    KSP ksp = solver;
+    REQUIRE(KSPDestroy(&ksp));
+}
+
+static double shared_clock(void) {
+    double now = bench_clock();
+    MPI_Allreduce(MPI_IN_PLACE, &now, 1, MPI_DOUBLE, MPI_MAX, PETSC_COMM_WORLD);
+    return now;
+}
+
+/* Each rank's x is zero outside its share. */
+static void gather(bench_job *job) {
+    MPI_Allreduce(MPI_IN_PLACE, job->x, job->problem.a.cols, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD);
+}
+
+int main(int argc, char **argv) {
+    int rank;
+    PetscCall(PetscInitializeNoArguments());
+    MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
+    if (rank > 0 && !freopen("/dev/null", "w", stdout)) {
+        bench_fail("cannot silence rank %d", rank);
+    }
+    bench_main(argc, argv, &(bench_driver){load, create, run, destroy, shared_clock, gather});
+    REQUIRE(VecDestroy(&b));
+    REQUIRE(VecDestroy(&x));
+    if (precond_source != matrix) {
+        REQUIRE(MatDestroy(&precond_source));
+    }
+    REQUIRE(MatDestroy(&matrix));
+    return PetscFinalize();
+}

@@ -1,0 +1,94 @@
+/* Talweg, through its public interface. -m and -p are its method and preconditioner. -v is a
+ * device [cpu], or `callback` to pass the objective as a caller's function. */
+#include "harness.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <talweg/talweg.h>
+
+typedef struct instance {
+    talweg_matrix *matrix;
+    talweg_objective *objective;
+    talweg_solver *solver;
+} instance;
+
+static talweg_error error;
+
+static void require(talweg_code code) {
+    if (code != TALWEG_OK) {
+        bench_fail("%s", error.message);
+    }
+}
+
+static int evaluate(void *user, int64_t n, const double *x, double *value, double *gradient,
+                    void *stream) {
+    (void)user;
+    (void)stream;
+    *value = bench_rosenbrock(n, x, gradient);
+    return 0;
+}
+
+static talweg_code describe(const bench_problem *p, bool callback, instance *s) {
+    const bench_csr *a = &p->a;
+    if (p->task == BENCH_MINIMIZE && callback) {
+        return talweg_objective_from_callback(a->cols, evaluate, NULL, TALWEG_HOST, &s->objective,
+                                              &error);
+    }
+    if (p->task == BENCH_MINIMIZE) {
+        return talweg_objective_from_test_function("rosenbrock", a->cols, &s->objective, &error);
+    }
+    if (a->offsets) {
+        return talweg_matrix_from_csr32(a->rows, a->cols, a->offsets, a->columns, a->values,
+                                        &s->matrix, &error);
+    }
+    talweg_layout layout = p->column_major ? TALWEG_COLUMN_MAJOR : TALWEG_ROW_MAJOR;
+    return talweg_matrix_from_dense(a->rows, a->cols, a->values, layout, &s->matrix, &error);
+}
+
+static void run(bench_job *job, void *solver) {
+    instance *s = solver;
+    require(talweg_solver_run(s->solver, job->problem.b, job->problem.start, job->x, &error));
+    const talweg_result *result = talweg_solver_result(s->solver);
+    job->iterations = result->iterations;
+    job->evaluations = result->evaluations;
+    job->bytes_per_iteration = result->bytes_per_iteration;
+}
+
+static void *create(bench_job *job, int iterations) {
+    bool callback = job->variant && strcmp(job->variant, "callback") == 0;
+    talweg_options options = talweg_default_options();
+    options.method = job->method;
+    options.precond = job->precond;
+    options.device = job->variant && !callback ? job->variant : "cpu";
+    options.threads = job->threads;
+    if (iterations) {
+        options.max_iterations = iterations;
+        options.rtol = options.atol = 0;
+    }
+    instance *s = bench_allocate(1, sizeof *s);
+    require(describe(&job->problem, callback, s));
+    if (job->problem.task == BENCH_MINIMIZE) {
+        require(talweg_solver_create_minimize(s->objective, &options, &s->solver, &error));
+    } else if (job->problem.task == BENCH_LSTSQ) {
+        require(talweg_solver_create_lstsq(s->matrix, &options, &s->solver, &error));
+    } else {
+        require(talweg_solver_create(s->matrix, &options, &s->solver, &error));
+    }
+    if (iterations) {
+        run(job, s);
+    }
+    return s;
+}
+
+static void destroy(void *solver) {
+    instance *s = solver;
+    talweg_solver_destroy(s->solver);
+    talweg_matrix_destroy(s->matrix);
+    talweg_objective_destroy(s->objective);
+    free(s);
+}
+
+int main(int argc, char **argv) {
+    return bench_main(argc, argv,
+                      &(bench_driver){.create = create, .run = run, .destroy = destroy});
+}
