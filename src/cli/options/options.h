@@ -20,10 +20,10 @@ typedef enum tw_value {
 /* A row with nothing but `help` is a heading. The table ends with a row without `help`. */
 typedef struct tw_option {
     const char *name;
-    char letter;
     const char *argument;
+    char letter;
     tw_value value;
-    size_t offset;
+    unsigned offset;
     unsigned commands;
     const char *help;
 } tw_option;

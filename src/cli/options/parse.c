@@ -164,6 +164,9 @@ static talweg_code check_conflicts(const tw_settings *settings, talweg_error *er
     if (settings->x0 && settings->perturb > 0) {
         return TW_REFUSE(error, "--x0 and --perturb each give the start; use one of them");
     }
+    if (settings->json && settings->history && !strcmp(settings->history, "-")) {
+        return TW_REFUSE(error, "--json and --history - cannot share standard output");
+    }
     if (settings->devices && settings->solver.device) {
         return TW_REFUSE(error, "use either --device or --devices");
     }
