@@ -6,6 +6,11 @@
 
 #include <math.h>
 
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed" /* simd is a hint, which a sanitizer may defeat   \
+                                                  */
+#endif
+
 /* Leaves room to count a few vectors' bytes in 64 bits. */
 static const double most_values = 0x1p56;
 

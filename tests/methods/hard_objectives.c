@@ -1,0 +1,158 @@
+/* Smooth functions on which other solvers have failed their users, for every method. */
+#include "methods/functions.h"
+
+/* An emulated GPU runs one method of each family. */
+static bool chosen(const char *method) {
+    return thorough() || among(method, "bb1 nh5 bfgs lbfgs");
+}
+
+static void expect_every_method_finds(const problem *p, double atol, const double *x,
+                                      double tolerance) {
+    FOR_EACH_METHOD(method, TALWEG_MINIMIZE) {
+        if (converges(method) && chosen(method)) {
+            talweg_options options = options_for(method);
+            options.atol = atol;
+            outcome o = run(p, options);
+            expect_solution(p, &o, x, tolerance);
+        }
+    }
+}
+
+static double raised_bowl(int64_t n, const double *x, double *g) {
+    double f = 0;
+    for (int64_t i = 0; i < n; i++) {
+        g[i] += (double)(i + 1) * x[i];
+        f += g[i] * x[i] / 2;
+    }
+    return 1e8 + f;
+}
+
+Test(hard_objectives, a_run_converges_after_f_stops_changing) {
+    problem p = smooth(raised_bowl, 10, filled(10, 1));
+    expect_every_method_finds(&p, 1e-10, filled(10, 0), 1e-10);
+}
+
+static double raised_rosenbrock(int64_t n, const double *x, double *g) {
+    return 1e12 + rosenbrock(n, x, g);
+}
+
+Test(hard_objectives, a_small_change_in_f_is_not_convergence) {
+    problem p = smooth(raised_rosenbrock, 2, (double[]){-1.2, 1});
+    FOR_EACH_METHOD(method, TALWEG_MINIMIZE) {
+        if (chosen(method)) {
+            talweg_options options = options_for(method);
+            options.max_iterations = thorough() ? 2000 : 100;
+            outcome o = run(&p, options);
+            if (o.result.status == TALWEG_CONVERGED || among(method, "lbfgs")) {
+                expect_solution(&p, &o, filled(2, 1), 1e-5);
+            }
+        }
+    }
+}
+
+static double morse(int64_t n, const double *x, double *g) {
+    (void)n;
+    double decay = exp(-1.5 * (*x - 0.5));
+    *g += 7.5 * (1 - decay) * decay;
+    return 2.5 * (1 - decay) * (1 - decay);
+}
+
+Test(hard_objectives, the_morse_potential_is_minimised) {
+    problem p = smooth(morse, 1, filled(1, 1));
+    expect_every_method_finds(&p, 1e-6, filled(1, 0.5), 1e-6);
+}
+
+static double barrier(int64_t n, const double *x, double *g) {
+    (void)n;
+    *g += 100 - 1 / *x;
+    return 100 * *x - log(*x);
+}
+
+static double walled_barrier(int64_t n, const double *x, double *g) {
+    double f = barrier(n, x, g);
+    *g = *x > 0 ? *g : NAN;
+    return *x > 0 ? f : INFINITY;
+}
+
+Test(hard_objectives, a_nan_or_infinity_at_a_trial_point_shortens_the_step) {
+    const char *searches[] = {"wolfe", "strong-wolfe"};
+    for (int k = 0; k < 2; k++) {
+        problem p = smooth(k ? walled_barrier : barrier, 1, filled(1, 0.5));
+        expect_every_method_finds(&p, 1e-6, filled(1, 0.01), 1e-7);
+        for (int s = 0; s < COUNT(searches); s++) {
+            talweg_options options = options_for("lbfgs");
+            options.line_search = searches[s];
+            options.atol = 1e-4;
+            outcome o = run(&p, options);
+            expect_solution(&p, &o, filled(1, 0.01), 1e-5);
+        }
+    }
+}
+
+Test(hard_objectives, a_start_where_f_is_nan_is_reported) {
+    problem p = smooth(barrier, 1, filled(1, -1));
+    FOR_EACH_METHOD(method, TALWEG_MINIMIZE) {
+        outcome o = run(&p, options_for(method));
+        expect_status(&o, TALWEG_NON_FINITE);
+        cr_expect(o.x[0] == -1);
+    }
+}
+
+static double wrong_sign(int64_t n, const double *x, double *g) {
+    (void)n;
+    *g -= 2 * *x;
+    return *x * *x;
+}
+
+Test(hard_objectives, a_wrong_gradient_fails_the_search_and_the_check) {
+    problem p = smooth(wrong_sign, 1, filled(1, 1));
+    FOR_EACH_METHOD(method, TALWEG_MINIMIZE) {
+        if (chosen(method)) {
+            outcome o = run(&p, options_for(method));
+            expect_status(&o, TALWEG_LINE_SEARCH_FAILED);
+            cr_expect(strstr(o.result.message, "gradient") && strstr(o.result.message, "check"),
+                      "%s: %s", o.label, o.result.message);
+        }
+    }
+    double off = 0;
+    MUST(talweg_objective_check_gradient(p.objective, p.x0, &off, &error));
+    cr_expect(off > 0.5, "the check gives %g", off);
+}
+
+static double slope(int64_t n, const double *x, double *g) {
+    (void)n;
+    *g -= 1;
+    return -*x;
+}
+
+Test(hard_objectives, a_function_with_no_minimum_gives_no_success) {
+    problem p = smooth(slope, 1, filled(1, 0));
+    FOR_EACH_METHOD(method, TALWEG_MINIMIZE) {
+        if (chosen(method)) {
+            talweg_options options = options_for(method);
+            options.max_iterations = 50;
+            cr_expect(run(&p, options).result.status != TALWEG_CONVERGED, "%s", method);
+        }
+    }
+}
+
+static double bowl_scale;
+
+static double scaled_bowl(int64_t n, const double *x, double *g) {
+    double f = bowl(n, x, g);
+    for (int64_t i = 0; i < n; i++) {
+        g[i] *= bowl_scale;
+    }
+    return bowl_scale * f;
+}
+
+Test(hard_objectives, scaling_f_does_not_move_the_minimum) {
+    problem p = sample(TALWEG_MINIMIZE, 4);
+    const double *x = run(&p, options_for("lbfgs")).x;
+    p = smooth(scaled_bowl, p.n, p.x0);
+    for (int k = 0; k < 2; k++) {
+        bowl_scale = k ? 1e150 : 1e-150;
+        p.name = scratch_text("%g f", bowl_scale);
+        expect_every_method_finds(&p, 1e-6 * bowl_scale, x, 1e-5);
+    }
+}
