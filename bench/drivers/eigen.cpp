@@ -25,7 +25,7 @@ void *create(bench_job *job, int iterations) {
     auto *cg = new Solver(Eigen::Map<const Matrix>(a.rows, a.cols, a.offsets[a.rows], a.offsets,
                                                    a.columns, a.values));
     cg->setTolerance(iterations ? 0 : BENCH_TOLERANCE);
-    cg->setMaxIterations(iterations ? iterations : 100000);
+    cg->setMaxIterations(iterations ? iterations : 5000 + a.rows);
     return cg;
 }
 

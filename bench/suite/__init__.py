@@ -1,0 +1,1 @@
+"""Talweg timed beside its peers. Start it with bench/run."""

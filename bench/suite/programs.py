@@ -1,0 +1,140 @@
+"""Builds the drivers and runs them, all on the same cores."""
+
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+SOURCE = Path(__file__).resolve().parents[2]
+SYSTEM_PYTHON = "/usr/bin/python3"
+PEER_PACKAGES = {
+    "petsc": "libpetsc-real-dev",
+    "eigen": "libeigen3-dev",
+    "lbfgs": "liblbfgs-dev",
+    "openblas": "libopenblas-dev",
+}
+PACKAGES = " ".join(
+    ["build-essential cmake pkg-config python3-scipy", *PEER_PACKAGES.values()]
+)
+
+Sample = dict[str, float]
+
+
+class BenchError(Exception):
+    """A program failed, or its answer was wrong."""
+
+
+def execute(*command: object, **variables: str) -> str:
+    """Returns what the command prints."""
+    words = [str(word) for word in command]
+    try:
+        done = subprocess.run(
+            words,
+            env=os.environ | variables,
+            capture_output=True,
+            text=True,
+            check=False,
+        )
+    except OSError as error:
+        raise BenchError(f"cannot run {words[0]}: {error.strerror}") from error
+    if done.returncode:
+        reason = (done.stdout + done.stderr).strip()[-2000:]
+        raise BenchError(f"`{' '.join(words)}` ended with {done.returncode}: {reason}")
+    return done.stdout
+
+
+def parse(output: str) -> Sample:
+    """A driver's last line is a JSON object."""
+    sample: Sample = json.loads(output.splitlines()[-1])
+    return sample
+
+
+def distinct_cores() -> list[int]:
+    """One logical CPU from each physical core that this process may use."""
+    cores: dict[str, int] = {}
+    for cpu in sorted(os.sched_getaffinity(0)):
+        siblings = Path(
+            f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list"
+        )
+        cores.setdefault(siblings.read_text() if siblings.exists() else str(cpu), cpu)
+    return list(cores.values())
+
+
+@dataclass(frozen=True)
+class Programs:
+    build: Path
+    cores: tuple[int, ...]
+
+    def compile(self) -> None:
+        print(f"Building in {self.build}", file=sys.stderr)
+        options = ["-DTALWEG_BENCH=ON", "-DCMAKE_BUILD_TYPE=Release"]
+        execute("cmake", "-S", SOURCE, "-B", self.build, *options)
+        execute(
+            "cmake", "--build", self.build, "--parallel", len(os.sched_getaffinity(0))
+        )
+
+    def confine(self) -> None:
+        """Sets the cores and the environment that every later program inherits."""
+        os.sched_setaffinity(0, self.cores)
+        for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
+            os.environ.pop(name, None)
+        for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+            os.environ[name] = str(len(self.cores))
+
+    def path(self, driver: str) -> Path:
+        path = self.build / "bin" / f"bench_{driver}"
+        if driver in PEER_PACKAGES and not path.exists():
+            raise BenchError(
+                f"{path.name} was not built: install {PEER_PACKAGES[driver]}"
+            )
+        return path
+
+    def prepare(self, problem: str, extension: str = "csr") -> Path:
+        return Path(execute(self.path("prepare"), problem, extension).strip())
+
+    def driver(self, name: str, *arguments: object) -> Sample:
+        return parse(execute(self.path(name), "-t", len(self.cores), *arguments))
+
+    def petsc(self, *arguments: object) -> Sample:
+        """One rank on each core, bound to it."""
+        ranks: list[object] = []
+        for core in self.cores:
+            ranks += [
+                ":",
+                "-np",
+                1,
+                "taskset",
+                "-c",
+                core,
+                self.path("petsc"),
+                *arguments,
+            ]
+        output = execute(
+            "mpirun",
+            *("--bind-to", "none"),
+            *ranks[1:],
+            OMPI_ALLOW_RUN_AS_ROOT="1",
+            OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
+            OPENBLAS_NUM_THREADS="1",
+            OMP_NUM_THREADS="1",
+        )
+        return parse(output)
+
+    def scipy(self, *arguments: object) -> Sample:
+        script = SOURCE / "bench/drivers/scipy_peer.py"
+        return parse(execute(SYSTEM_PYTHON, script, *arguments))
+
+    def talweg_program(self, *arguments: object) -> tuple[Sample, int]:
+        """The program's JSON, and its peak resident bytes."""
+        command = [
+            str(word) for word in (self.build / "bin/talweg", *arguments, "--json")
+        ]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+            output = process.stdout.read() if process.stdout else ""
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            code = os.waitstatus_to_exitcode(status)
+            raise BenchError(f"`{' '.join(command)}` ended with {code}")
+        return json.loads(output), usage.ru_maxrss * 1024
