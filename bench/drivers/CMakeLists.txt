@@ -49,6 +49,4 @@ add_peer(openblas.c openblas)
 add_peer(eigen.cpp eigen3)
 if(TARGET bench_eigen)
   target_link_libraries(bench_eigen PRIVATE OpenMP::OpenMP_CXX)
-  # GCC 12 wrongly warns of its own AVX-512 headers.
-  target_compile_options(bench_eigen PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 endif()

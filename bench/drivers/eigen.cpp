@@ -2,6 +2,10 @@
 // manual names as the fastest, and the only one that uses threads.
 #include "harness.h"
 
+// GCC 12 wrongly warns of its own AVX-512 headers.
+#ifndef __clang__
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #include <Eigen/IterativeLinearSolvers>
 
 namespace {
