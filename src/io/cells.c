@@ -74,7 +74,7 @@ bool tw_cell_number(const tw_text *text, tw_span cell, double *value, char *poin
     while (mark < cell.end && (tw_is_digit(*mark) || *mark == '-' || *mark == '+')) {
         mark++;
     }
-    bool comma = cell.end - mark > 1 && *mark == ',' && tw_is_digit(mark[1]);
+    bool comma = mark > cell.begin && cell.end - mark > 1 && *mark == ',' && tw_is_digit(mark[1]);
     *point = (char)(comma ? ',' : mark < cell.end && *mark == '.' ? '.' : 0);
     if (tw_parse_number(&text->powers, cell.begin, comma ? ',' : '.', value) != cell.end) {
         return false;
@@ -94,12 +94,35 @@ static bool is_spreadsheet_error(const char *at) {
     return false;
 }
 
-bool tw_marks_missing(tw_span cell) {
-    /* "Na" is sodium. */
-    return (tw_span_length(cell) == 2 && starts_with(cell, "NA")) ||
-           tw_equal_ignoring_case(cell, "n/a") || tw_equal_ignoring_case(cell, "null") ||
-           tw_spells_non_finite(cell) ||
-           (cell.begin < cell.end && is_spreadsheet_error(cell.begin));
+/* As "1,200.5", "1 200", "$12" and "5%" are, but dates and times are not. */
+static bool is_formatted_number(tw_span cell) {
+    static const char marks[] =
+        ", '%$\xc2\xa0\xc2\xa3\xe2\x82\xac\xe2\x80\xaf"; /* and £, €, spaces */
+    bool digit = false;
+    bool marked = tw_span_length(cell) > 4 && cell.end[-4] == '.';
+    for (const char *at = cell.begin; at < cell.end; at++) {
+        bool mark = memchr(marks, *at, sizeof marks - 1) != NULL;
+        if (!mark && !tw_is_digit(*at) && *at != '.' && (*at != '-' || digit)) {
+            return false;
+        }
+        digit |= tw_is_digit(*at);
+        marked |= mark;
+    }
+    return digit && marked;
+}
+
+bool tw_is_failed_number(const tw_text *text, tw_span cell) {
+    if (cell.begin == cell.end) {
+        return false;
+    }
+    double value = 0;
+    bool overflow =
+        tw_parse_number(&text->powers, cell.begin, '.', &value) == cell.end && isinf(value);
+    /* "NA" is missing, but "Na" is sodium. */
+    bool missing = (tw_span_length(cell) == 2 && starts_with(cell, "NA")) ||
+                   tw_equal_ignoring_case(cell, "n/a") || tw_equal_ignoring_case(cell, "null");
+    return overflow || missing || tw_spells_non_finite(cell) || is_spreadsheet_error(cell.begin) ||
+           is_formatted_number(cell) || tw_spells_complex(text, cell);
 }
 
 bool tw_is_comment(const char *line) {

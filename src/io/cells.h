@@ -34,8 +34,8 @@ tw_span tw_trim(tw_span span);
 /* Whether a cell is a finite number. *point is the decimal point or comma that it has, or 0. */
 bool tw_cell_number(const tw_text *text, tw_span cell, double *value, char *point);
 
-/* Whether a cell is NaN, NA, a spreadsheet's error or the like: no name, but a failed number. */
-bool tw_marks_missing(tw_span cell);
+/* Whether a cell that is no number was meant as one: NaN, NA, #DIV/0!, $1,200 and the like. */
+bool tw_is_failed_number(const tw_text *text, tw_span cell);
 
 /* Whether a line is a comment or a Markdown code fence. */
 bool tw_is_comment(const char *line);

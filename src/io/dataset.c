@@ -29,7 +29,7 @@ static talweg_code read_content(tw_reader *reader, talweg_dataset *dataset) {
     TW_TRY(format.read(reader));
     const char *target = reader->options.target;
     if (target && format.read == tw_read_libsvm &&
-        tw_equal_ignoring_case((tw_span){target, target + strlen(target)}, "label")) {
+        tw_equal_ignoring_case(tw_span_of(target), "label")) {
         reader->options.target = NULL;
     }
     if (!reader->selection.resolved) {

@@ -6,8 +6,10 @@ static const char *after_banner(const char *at) {
     while (tw_is_blank(*at) || *at == '%') {
         at++;
     }
+    static const char name[] = "MatrixMarket";
     tw_span word = tw_word_at(at);
-    return tw_equal_ignoring_case(word, "MatrixMarket") ? word.end : NULL;
+    word.end = tw_span_length(word) > strlen(name) ? word.begin + strlen(name) : word.end;
+    return tw_equal_ignoring_case(word, name) ? word.end : NULL;
 }
 
 bool tw_is_market(const tw_text *text) {
@@ -27,6 +29,9 @@ static talweg_code take_choice(tw_reader *reader, const char **at, const char *c
         if (tw_equal_ignoring_case(word, words[*choice])) {
             return TALWEG_OK;
         }
+    }
+    if (memchr(word.begin, '\xa0', tw_span_length(word))) {
+        return TW_BAD_FILE(reader->error, "the banner has no-break spaces in place of plain ones");
     }
     if (tw_equal_ignoring_case(word, "complex")) {
         return TW_BAD_FILE(reader->error, TW_COMPLEX_REFUSAL);

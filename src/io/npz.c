@@ -76,8 +76,7 @@ static bool has_member(const archive *npz, const char *name) {
 
 static talweg_code open_member(archive *npz, const char *name) {
     talweg_error *error = npz->reader->error;
-    tw_copy_printable((tw_span){name, name + strlen(name)}, npz->member_name,
-                      sizeof npz->member_name);
+    tw_copy_printable(tw_span_of(name), npz->member_name, sizeof npz->member_name);
     zip_stat_t status;
     if (zip_stat(npz->zip, name, 0, &status) != 0) {
         return TW_BAD_FILE(error, "the archive lacks this member");

@@ -25,7 +25,7 @@ static talweg_code refuse_column(const tw_content *content, tw_span name, talweg
     char names[400] = "";
     for (int64_t j = 0; content->names && j < content->cols && j <= NAMES_SHOWN; j++) {
         const char *next = j < NAMES_SHOWN ? content->names[j] : "...";
-        tw_excerpt shown = tw_quote((tw_span){next, next + strlen(next)});
+        tw_excerpt shown = tw_quote(tw_span_of(next));
         size_t used = strlen(names);
         if (next[0] && used + strlen(shown.text) + sizeof ", " <= sizeof names) {
             (void)snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "", shown.text);
@@ -107,7 +107,7 @@ talweg_code tw_selection_resolve(tw_selection *selection, const talweg_read_opti
                        "right-hand side");
     }
     if (options->target) {
-        tw_span name = {options->target, options->target + strlen(options->target)};
+        tw_span name = tw_span_of(options->target);
         TW_TRY(find_column(content, tw_trim(name), &selection->target, error));
     }
     return options->columns ? resolve_columns(selection, options->columns, content, error)

@@ -6,7 +6,7 @@ typedef struct row_profile {
     const char *begin;
     int64_t cells;
     int64_t width; /* without the empty cells at its end */
-    int64_t filled, numbers, missing;
+    int64_t filled, numbers, failed;
     int64_t bracketed; /* as units are */
     bool has_target;
     bool counts_up; /* its filled cells are 0, 1, 2, ..., the names that pandas makes up */
@@ -39,7 +39,7 @@ static row_profile profile_row(const tw_reader *reader, tw_row *row) {
         profile.width = profile.cells;
         profile.filled++;
         profile.numbers += number;
-        profile.missing += !number && tw_marks_missing(cell.text);
+        profile.failed += !number && tw_is_failed_number(&reader->text, cell.text);
         profile.bracketed += *cell.text.begin == '(' || *cell.text.begin == '[';
         profile.has_target |= target && tw_equal_ignoring_case(cell.text, target);
     }
@@ -113,7 +113,7 @@ static bool is_pandas_header(const sample *taken, int i) {
 
 static bool has_data(const sample *taken, int i) {
     const row_profile *row = &taken->rows[i];
-    return (row->numbers > 0 || row->missing == row->filled) && !is_pandas_header(taken, i);
+    return (row->numbers > 0 || row->failed == row->filled) && !is_pandas_header(taken, i);
 }
 
 /* The first row of the most common shape among those with numbers; -1 if there are none. */
@@ -126,7 +126,7 @@ static int find_typical_row(const sample *taken) {
         for (int k = i; k < taken->count && has_data(taken, i); k++) {
             bool alike =
                 taken->rows[k].width == row->width && taken->rows[k].numbers == row->numbers;
-            score += alike ? row->numbers : 0;
+            score += alike ? 2 * row->numbers + (row->failed > 0) : 0;
         }
         if (score > best) {
             best = score;
@@ -149,7 +149,7 @@ static bool can_be_header(const sample *taken, const row_profile *row, const row
 }
 
 static bool is_all_numbers(const row_profile *row) {
-    return row->numbers + row->missing == row->filled;
+    return row->numbers + row->failed == row->filled;
 }
 
 /* Among rows of groups, names and units, the names are the fullest, and hold the target. */
@@ -213,6 +213,10 @@ static void notice_guesses(tw_reader *reader, const sample *taken, int header, i
                   tw_quote(tw_trim((tw_span){line, tw_line_end(text, line)})).text);
     }
     const row_profile *row = &taken->rows[first];
+    if (header >= 0 && row->cells == 1) { /* where a mistyped number looks the same */
+        tw_notify(reader, "line %" PRId64 " is no number, and is taken as the header",
+                  line_of(text, taken->rows[header].begin));
+    }
     if (header < 0 && row->counts_up && row->filled > 1 && first + 1 < taken->count) {
         tw_notify(reader,
                   "line %" PRId64 " counts up from 0 and is read as data; remove it if it is a "
@@ -227,10 +231,9 @@ static talweg_code lay_out(tw_reader *reader, const sample *taken, tw_table_layo
     if (typical < 0) {
         const char *line = taken->count ? taken->rows[taken->count - 1].begin : text->at;
         tw_span shown = {line, line < text->end ? tw_line_end(text, line) : line};
-        bool complex = strstr(tw_quote(shown).text, "j)") != NULL;
         return TW_BAD_LINE(reader->error, line_of(text, line),
-                           "found no row of numbers up to here (\"%s\")%s",
-                           tw_quote(tw_trim(shown)).text, complex ? ": " TW_COMPLEX_REFUSAL : "");
+                           "found no row of numbers up to here (\"%s\")",
+                           tw_quote(tw_trim(shown)).text);
     }
     int header = find_header(taken, typical);
     int first = find_first_data(taken, header, typical);

@@ -100,6 +100,13 @@ bool tw_spells_non_finite(tw_span span) {
            tw_equal_ignoring_case(span, "infinity");
 }
 
+bool tw_spells_complex(const tw_text *text, tw_span span) {
+    double part = 0;
+    const char *at = tw_parse_number(&text->powers, span.begin + (*span.begin == '('), '.', &part);
+    at = at && (*at == '+' || *at == '-') ? tw_parse_number(&text->powers, at, '.', &part) : NULL;
+    return at && at < span.end && (*at == 'i' || *at == 'j');
+}
+
 const char *tw_number_fault(const tw_text *text, tw_span span) {
     double value = 0;
     if (tw_spells_non_finite(span)) {
@@ -109,10 +116,10 @@ const char *tw_number_fault(const tw_text *text, tw_span span) {
     if (end == span.end) {
         return "is not finite in double precision";
     }
-    if (end && end < span.end && ((span.end[-1] | 0x20) == 'j' || span.end[-1] == 'i')) {
+    if (tw_spells_complex(text, span)) {
         return "is not a real number: " TW_COMPLEX_REFUSAL;
     }
-    if (end && *end == ',') {
+    if (end && end < span.end && strchr(",.' ", *end) && tw_is_digit(end[1])) {
         return "is not a number (write a decimal point, and no thousands separators)";
     }
     return "is not a number";

@@ -61,6 +61,9 @@ static inline tw_span tw_word_at(const char *at) {
 /* Whether a span is NaN or infinity in a usual spelling. */
 bool tw_spells_non_finite(tw_span span);
 
+/* Whether a span starts as 1+2i or (1+2j) does. */
+bool tw_spells_complex(const tw_text *text, tw_span span);
+
 /* Why a span is no finite number, as the end of a sentence about it. */
 const char *tw_number_fault(const tw_text *text, tw_span span);
 

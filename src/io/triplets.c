@@ -5,7 +5,7 @@
 #include <omp.h>
 
 /* Every thread of the sort scans all the entries, so more than a few gain nothing. */
-enum { WORTH_THREADS = 1 << 16, MOST_SORTING_THREADS = 8 };
+enum { WORTH_THREADS = 1 << 16, MOST_SORTING_THREADS = 8, BATCH = 128 };
 
 static const char entries_name[] = "the entries of the matrix";
 
@@ -94,28 +94,55 @@ static void adopt_in_place(tw_triplets *triplets, tw_content *content) {
     triplets->values = NULL;
 }
 
-/* Advances offsets[i + 1] for each entry of row i, and if `store` puts the entry there first. */
-static inline void place_rows(const tw_triplets *triplets, int mirror, bool store, int64_t first,
-                              int64_t last, const tw_content *content) {
-    const tw_triplets from = *triplets;
-    const tw_content to = *content;
-    for (int64_t k = 0; k < from.count; k++) {
-        int32_t i = from.rows[k];
-        int32_t j = from.columns[k];
-        if (i >= first && i < last) {
-            int64_t slot = to.offsets[i + 1]++;
-            if (store) {
-                to.columns[slot] = j;
-                to.values[slot] = from.values[k];
-            }
+/* Entries that belong to one thread's rows. */
+typedef struct batch {
+    int count;
+    int32_t rows[2 * BATCH], columns[2 * BATCH];
+    double values[2 * BATCH];
+} batch;
+
+/* Takes the entries from `begin` on that lie in rows [first, first + rows), with no branch on the
+ * row, which could not be predicted. */
+static inline void gather(const tw_triplets *from, int64_t begin, int mirror, bool store,
+                          uint32_t first, uint32_t rows, batch *restrict to) {
+    int64_t end = begin + BATCH < from->count ? begin + BATCH : from->count;
+    int count = 0;
+    for (int64_t k = begin; k < end; k++) {
+        int32_t i = from->rows[k];
+        int32_t j = store || mirror ? from->columns[k] : 0;
+        double value = store ? from->values[k] : 0;
+        to->rows[count] = i;
+        to->columns[count] = j;
+        to->values[count] = value;
+        count += (uint32_t)i - first < rows;
+        if (mirror) {
+            to->rows[count] = j;
+            to->columns[count] = i;
+            to->values[count] = mirror * value;
+            count += ((uint32_t)j - first < rows) & (i != j);
         }
-        if (mirror && i != j && j >= first && j < last) {
-            int64_t slot = to.offsets[j + 1]++;
-            if (store) {
-                to.columns[slot] = i;
-                to.values[slot] = mirror * from.values[k];
-            }
+    }
+    to->count = count;
+}
+
+/* Advances offsets[i + 1] for each entry of row i, and if `store` puts the entry there first.
+ * Scattered rows miss the caches; short loops that prefetch let the misses overlap. */
+static inline void scatter(const batch *from, bool store, tw_content to) {
+    int64_t slots[2 * BATCH];
+    int count = from->count;
+    for (int k = 0; k < count; k++) {
+        __builtin_prefetch(&to.offsets[from->rows[k] + 1], 1);
+    }
+    for (int k = 0; k < count; k++) {
+        slots[k] = to.offsets[from->rows[k] + 1]++;
+        if (store) {
+            __builtin_prefetch(&to.columns[slots[k]], 1);
+            __builtin_prefetch(&to.values[slots[k]], 1);
         }
+    }
+    for (int k = 0; store && k < count; k++) {
+        to.columns[slots[k]] = from->columns[k];
+        to.values[slots[k]] = from->values[k];
     }
 }
 
@@ -124,8 +151,13 @@ static void place(const tw_triplets *triplets, int mirror, bool store, const tw_
     parts = parts < MOST_SORTING_THREADS ? parts : MOST_SORTING_THREADS;
 #pragma omp parallel for if (parts > 1)
     for (int part = 0; part < parts; part++) {
-        place_rows(triplets, mirror, store, content->rows * part / parts,
-                   content->rows * (part + 1) / parts, content);
+        uint32_t first = (uint32_t)(content->rows * part / parts);
+        uint32_t rows = (uint32_t)(content->rows * (part + 1) / parts) - first;
+        batch mine;
+        for (int64_t k = 0; k < triplets->count; k += BATCH) {
+            gather(triplets, k, mirror, store, first, rows, &mine);
+            scatter(&mine, store, *content);
+        }
     }
 }
 

@@ -1,7 +1,5 @@
 #include "io/unicode.h"
 
-#include <string.h>
-
 enum { REPLACEMENT = 0xfffd, LONGEST_CHARACTER = 4, UTF16_BLOCK = 1 << 16 };
 
 static size_t encode(uint32_t code, char *to) {
@@ -79,7 +77,7 @@ static int32_t lower_case(int32_t code) {
 }
 
 bool tw_equal_ignoring_case(tw_span span, const char *text) {
-    tw_span other = {text, text + strlen(text)};
+    tw_span other = tw_span_of(text);
     if (tw_span_length(span) != tw_span_length(other)) {
         return false;
     }

@@ -4,9 +4,15 @@
 
 #include "io/source.h"
 
+#include <string.h>
+
 typedef struct tw_span {
     const char *begin, *end;
 } tw_span;
+
+static inline tw_span tw_span_of(const char *text) {
+    return (tw_span){text, text + strlen(text)};
+}
 
 static inline size_t tw_span_length(tw_span span) {
     return (size_t)(span.end - span.begin);

@@ -1,0 +1,50 @@
+/* A table while it is read. */
+#ifndef TW_IO_TABLE_H
+#define TW_IO_TABLE_H
+
+#include "io/table_layout.h"
+
+typedef enum tw_column_role { TW_UNUSED, TW_UNDECIDED, TW_NUMBERS, TW_NO_NUMBERS } tw_column_role;
+
+typedef struct tw_column {
+    tw_column_role role;
+    bool requested; /* by an option, and so it must hold numbers */
+    bool has_text;
+    int32_t place; /* among the stored columns */
+    char *first;   /* the first cell, if that is no number */
+} tw_column;
+
+/* The use of a decimal point, or of a decimal comma. */
+typedef struct tw_decimal_mark {
+    int64_t line; /* of the example; 0 if there is none */
+    tw_excerpt example;
+    bool certain; /* some cell has it where it cannot separate thousands */
+} tw_decimal_mark;
+
+typedef struct tw_table {
+    tw_reader *reader;
+    tw_table_layout layout;
+    tw_column *columns;
+    int64_t first_line, last_line; /* of the data */
+    int64_t line;
+    int64_t rows_of_totals, totals_line;
+    int64_t stored, capacity; /* values */
+    int64_t comments;
+    bool first_is_fractional;
+    tw_decimal_mark point, comma;
+} tw_table;
+
+/* Before the rows: reads the names, and marks the columns that the options ask for. */
+talweg_code tw_table_open_columns(tw_table *t);
+
+/* After the rows: leaves out row numbers, text and empty columns, each with a notice. */
+talweg_code tw_table_close_columns(tw_table *t);
+
+/* A printable copy, in which doubled quotes and runs of blanks are single. */
+talweg_code tw_table_copy_cell(tw_cell cell, char **copy, talweg_error *error);
+
+/* Both report a cell of column j, from 0, that should be a number. */
+talweg_code tw_table_refuse_cell(const tw_table *t, int64_t line, int64_t j, tw_span cell);
+talweg_code tw_table_refuse_first_cell(const tw_table *t, int64_t j);
+
+#endif
