@@ -5,10 +5,6 @@ add_library(talweg_objects OBJECT)
 target_include_directories(talweg_objects PUBLIC ${PROJECT_SOURCE_DIR}/include .)
 target_link_libraries(talweg_objects PUBLIC OpenMP::OpenMP_C m ${CMAKE_DL_LIBS})
 
-foreach(part core problems backend methods cpu io)
-  add_subdirectory(${part})
-endforeach()
-
 add_library(talweg SHARED)
 add_library(talweg::talweg ALIAS talweg)
 target_link_libraries(talweg PRIVATE talweg_objects)
@@ -18,6 +14,10 @@ set_target_properties(talweg PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 
 add_library(talweg_static STATIC EXCLUDE_FROM_ALL)
 target_link_libraries(talweg_static PUBLIC talweg_objects)
+
+foreach(part core problems backend methods cpu solver io)
+  add_subdirectory(${part})
+endforeach()
 
 if(TALWEG_PROGRAM)
   add_subdirectory(cli)

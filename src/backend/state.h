@@ -1,5 +1,5 @@
 /* Every scalar of a run. It lives in backend memory, where the rules of the sweeps update it; the
- * host has a mirror. All quantities are those of the scaled problem (see solver/scaling.h). */
+ * host has a mirror. All quantities are those of the scaled problem (see solver/scaling.c). */
 #ifndef TW_BACKEND_STATE_H
 #define TW_BACKEND_STATE_H
 

@@ -60,9 +60,10 @@ TW_RULE(lstsq_gradient) {
     s->value = 0.5 * (s->rr + s->shift * sum[0]);
 }
 
-/* x M^-1 x for a diagonal M, whose padding is one. Zero for an operator, which has no inverse. */
+/* x M^-1 x for a diagonal M; DBL_MIN keeps the padding zero. Zero for an operator. */
 TW_INLINE tw_lanes tw_metric_square(const tw_frame *f, const tw_state *s, int64_t i, tw_lanes x) {
-    return f->weights ? x * x / tw_get(f->weights, i) : x * x * (f->general ? 0 : 1 / s->weight);
+    return f->weights ? x * x / (tw_get(f->weights, i) + DBL_MIN)
+                      : x * x * (f->general ? 0 : 1 / s->weight);
 }
 
 TW_ELEMENT(gradient_norms) {

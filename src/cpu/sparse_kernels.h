@@ -1,0 +1,172 @@
+/* Products of one tile of a packed matrix. Part of kernels.c. */
+#ifndef TW_CPU_SPARSE_KERNELS_H
+#define TW_CPU_SPARSE_KERNELS_H
+
+#include "core/arithmetic.h"
+#include "cpu/lanes.h"
+#include "cpu/operator.h"
+
+#include <string.h>
+
+enum {
+    TW_SLICE_REGISTERS = TW_CPU_SLICE / TW_LANES,
+    TW_TILE_SLICES = TW_TILE / TW_CPU_SLICE,
+    TW_ENTRIES_AHEAD = 512 /* how far the matrix is prefetched */
+};
+
+static inline void multiply_slice(const tw_packed *packed, tw_slice slice, const double *x,
+                                  double *y) {
+    const double *values = packed->values + (int64_t)slice.values * TW_CPU_SLICE;
+    int64_t entries = (int64_t)slice.width * TW_CPU_SLICE;
+    tw_lanes sum[TW_SLICE_REGISTERS] = {{0}};
+    if (slice.kind == TW_SLICE_DIAGONAL) {
+        const int32_t *offset = packed->diagonals + slice.index;
+        for (int64_t e = 0; e < entries; e += TW_CPU_SLICE, offset++) {
+            tw_prefetch(values + e, 8L * TW_ENTRIES_AHEAD);
+            for (int64_t k = 0; k < TW_SLICE_REGISTERS; k++) {
+                sum[k] += tw_get(values + e, k * TW_LANES) *
+                          tw_get(x + slice.base + *offset, k * TW_LANES);
+            }
+        }
+    } else if (slice.kind == TW_SLICE_NEAR) {
+        const uint16_t *index = packed->near + (int64_t)slice.index * TW_CPU_SLICE;
+        for (int64_t e = 0; e < entries; e += TW_CPU_SLICE) {
+            tw_prefetch(values + e, 8L * TW_ENTRIES_AHEAD);
+            tw_prefetch(index + e, 2L * TW_ENTRIES_AHEAD);
+            for (int64_t k = 0; k < TW_SLICE_REGISTERS; k++) {
+                sum[k] += tw_get(values + e, k * TW_LANES) *
+                          tw_gather_near(x + slice.base, index + e + k * TW_LANES);
+            }
+        }
+    } else {
+        const int32_t *index = packed->far + (int64_t)slice.index * TW_CPU_SLICE;
+        for (int64_t e = 0; e < entries; e += TW_CPU_SLICE) {
+            tw_prefetch(values + e, 8L * TW_ENTRIES_AHEAD);
+            tw_prefetch(index + e, 4L * TW_ENTRIES_AHEAD);
+            for (int64_t k = 0; k < TW_SLICE_REGISTERS; k++) {
+                sum[k] +=
+                    tw_get(values + e, k * TW_LANES) * tw_gather_far(x, index + e + k * TW_LANES);
+            }
+        }
+    }
+    for (int64_t k = 0; k < TW_SLICE_REGISTERS; k++) {
+        tw_set(y, k * TW_LANES, sum[k]);
+    }
+}
+
+static double multiply_long_row(const tw_packed *packed, const tw_long_row *row, const double *x) {
+    tw_lanes sum = {0};
+    int64_t e = row->begin;
+    for (; e + TW_LANES <= row->end; e += TW_LANES) {
+        sum += tw_get(packed->long_values, e) * tw_gather_far(x, packed->long_columns + e);
+    }
+    double total = tw_lane_sum(sum);
+    for (; e < row->end; e++) {
+        total += packed->long_values[e] * x[packed->long_columns[e]];
+    }
+    return total;
+}
+
+static inline const uint8_t *order_of(const tw_packed *packed, int64_t tile) {
+    int64_t order = packed->tiles[tile].order;
+    return order < 0 ? NULL : packed->orders + order * TW_TILE;
+}
+
+static void multiply_slices(const tw_packed *packed, int64_t tile, const double *x, double *y) {
+    _Alignas(64) double sorted[TW_TILE];
+    const uint8_t *order = order_of(packed, tile);
+    const tw_slice *slices = packed->slices + tile * TW_TILE_SLICES;
+    int64_t rows = tw_padded(tw_min(TW_TILE, packed->rows - tile * TW_TILE));
+    for (int64_t lane = 0; lane < rows; lane += TW_CPU_SLICE) {
+        multiply_slice(packed, *slices++, x, (order ? sorted : y) + lane);
+    }
+    for (int64_t lane = 0; order && lane < rows; lane++) {
+        y[order[lane]] = sorted[lane];
+    }
+    for (int k = packed->tiles[tile].first_long; k < packed->tiles[tile + 1].first_long; k++) {
+        y[packed->long_rows[k].row % TW_TILE] = multiply_long_row(packed, packed->long_rows + k, x);
+    }
+}
+
+static inline void scatter_slice(const tw_packed *packed, tw_slice slice, const double *u,
+                                 double *y) {
+    for (int64_t j = 0; j < slice.width; j++) {
+        const double *values = packed->values + (slice.values + j) * TW_CPU_SLICE;
+        int64_t at = (slice.index + j) * TW_CPU_SLICE;
+        if (slice.kind == TW_SLICE_DIAGONAL) {
+            for (int l = 0; l < TW_CPU_SLICE; l++) {
+                y[slice.base + l + packed->diagonals[slice.index + j]] += values[l] * u[l];
+            }
+        } else if (slice.kind == TW_SLICE_NEAR) {
+            for (int l = 0; l < TW_CPU_SLICE; l++) {
+                y[slice.base + packed->near[at + l]] += values[l] * u[l];
+            }
+        } else {
+            for (int l = 0; l < TW_CPU_SLICE; l++) {
+                y[packed->far[at + l]] += values[l] * u[l];
+            }
+        }
+    }
+}
+
+static void scatter_slices(const tw_packed *packed, int64_t tile, const double *u, double *y) {
+    const uint8_t *order = order_of(packed, tile);
+    const tw_slice *slices = packed->slices + tile * TW_TILE_SLICES;
+    int64_t rows = tw_padded(tw_min(TW_TILE, packed->rows - tile * TW_TILE));
+    for (int64_t lane = 0; lane < rows; lane += TW_CPU_SLICE) {
+        double factors[TW_CPU_SLICE];
+        for (int64_t l = 0; l < TW_CPU_SLICE; l++) {
+            factors[l] = u[tile * TW_TILE + (order ? order[lane + l] : lane + l)];
+        }
+        scatter_slice(packed, *slices++, factors, y);
+    }
+    for (int k = packed->tiles[tile].first_long; k < packed->tiles[tile + 1].first_long; k++) {
+        const tw_long_row *row = packed->long_rows + k;
+        for (int64_t e = row->begin; e < row->end; e++) {
+            y[packed->long_columns[e]] += packed->long_values[e] * u[row->row];
+        }
+    }
+}
+
+/* For the tiles in which some band runs off the matrix. */
+static void multiply_edge_bands(const tw_cpu_operator *op, int64_t first, const double *x,
+                                double *restrict y) {
+    const tw_bands *bands = &op->packed.bands;
+    int64_t last = tw_min(first + TW_TILE, op->rows);
+    memset(y, 0, TW_TILE * sizeof *y);
+    for (int k = 0; k < bands->count; k++) {
+        const double *band = op->values + k * bands->stride;
+        int64_t offset = bands->offsets[k];
+        for (int64_t i = first; i < tw_min(last, op->rows - offset); i++) {
+            y[i - first] += band[i] * x[i + offset];
+        }
+        for (int64_t i = tw_max(first, offset); k > 0 && i < last; i++) {
+            y[i - first] += band[i - offset] * x[i - offset];
+        }
+    }
+}
+
+static void multiply_bands(const tw_cpu_operator *op, int64_t tile, const double *x, double *y) {
+    const tw_bands bands = op->packed.bands;
+    const double *values = op->values;
+    int64_t first = tile * TW_TILE;
+    int64_t bandwidth = bands.offsets[bands.count - 1];
+    if (first < bandwidth || first + TW_TILE + bandwidth > op->rows) {
+        multiply_edge_bands(op, first, x, y);
+        return;
+    }
+    for (int64_t i = first; i < first + TW_TILE; i += TW_LANES) {
+        tw_lanes sum = tw_get(values, i) * tw_get(x, i);
+        tw_prefetch(values + i, 8L * TW_TILE);
+        for (int k = 1; k < bands.count; k++) {
+            const double *band = values + k * bands.stride;
+            int64_t offset = bands.offsets[k];
+            tw_prefetch(band + i, 8L * TW_TILE);
+            sum += tw_get(band, i) * tw_get(x, i + offset);
+            sum += tw_get(band, i - offset) * tw_get(x, i - offset);
+        }
+        tw_set(y, i - first, sum);
+    }
+}
+
+#endif

@@ -1,0 +1,128 @@
+/* Devices by name. */
+#include "core/clock.h"
+#include "core/error.h"
+#include "cpu/cpu.h"
+#include "solver/module.h"
+#include "solver/solver.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const tw_cuda_module *load_cuda(talweg_error *error) {
+    const tw_cuda_module *module = tw_load_module("libtalweg-cuda.so", "talweg_cuda_module", "CUDA",
+                                                  TALWEG_ERROR_DEVICE, error);
+    if (module && strcmp(module->version, TALWEG_VERSION) != 0) {
+        tw_set_error(error, TALWEG_ERROR_DEVICE,
+                     "the CUDA module is of version %s, and the library of " TALWEG_VERSION,
+                     module->version);
+        return NULL;
+    }
+    return module;
+}
+
+talweg_code talweg_cuda_device_count(int *count, talweg_error *error) {
+    *count = 0;
+    const tw_cuda_module *module = load_cuda(error);
+    return module ? module->count_devices(count, error) : TALWEG_ERROR_DEVICE;
+}
+
+static talweg_code open_cuda(int device, int threads, const tw_ranks *ranks, tw_backend **backend,
+                             talweg_error *error) {
+    const tw_cuda_module *module = load_cuda(error);
+    if (!module) {
+        return TALWEG_ERROR_DEVICE;
+    }
+    if (device < 0 && ranks) {
+        int count = 0;
+        TW_TRY(module->count_devices(&count, error));
+        device = ranks->local_rank % count;
+    }
+    const tw_packer packer = {tw_pack, tw_packed_release, threads};
+    return module->open(device, &packer, backend, error);
+}
+
+static talweg_code open_named(const char *device, int threads, const tw_ranks *ranks,
+                              tw_backend **backend, talweg_error *error) {
+    static const char *const cpus[] = {"cpu", "cpu:avx512", "cpu:avx2", "cpu:portable"};
+    for (size_t k = 0; k < sizeof cpus / sizeof *cpus; k++) {
+        if (strcmp(device, cpus[k]) == 0) {
+            return tw_cpu_open(k > 0 ? device + strlen("cpu:") : NULL, threads, backend, error);
+        }
+    }
+    if (strcmp(device, "cuda") == 0) {
+        return open_cuda(-1, threads, ranks, backend, error);
+    }
+    if (strncmp(device, "cuda:", strlen("cuda:")) == 0) {
+        const char *number = device + strlen("cuda:");
+        size_t digits = strspn(number, "0123456789");
+        if (digits > 0 && digits < 6 && number[digits] == '\0') {
+            return open_cuda((int)strtol(number, NULL, 10), threads, ranks, backend, error);
+        }
+    }
+    return TW_FAIL(error, TALWEG_ERROR_ARGUMENT,
+                   "there is no device '%.80s'; there are auto, cpu, cuda and cuda:N", device);
+}
+
+talweg_code tw_open_backend(const char *device, int threads, const tw_ranks *ranks,
+                            tw_backend **backend, talweg_error *error) {
+    TW_TRY(
+        open_named(device, threads > 0 ? threads : omp_get_max_threads(), ranks, backend, error));
+    (*backend)->ranks = ranks;
+    return TALWEG_OK;
+}
+
+talweg_code talweg_device_describe(const char *device, char *text, size_t capacity,
+                                   int64_t *free_bytes, talweg_error *error) {
+    tw_backend *backend = NULL;
+    TW_TRY(tw_open_backend(device ? device : "cpu", 0, NULL, &backend, error));
+    if (text) {
+        (void)snprintf(text, capacity, "%s", backend->description);
+    }
+    if (free_bytes) {
+        *free_bytes = backend->table->available_bytes(backend);
+    }
+    backend->table->close(backend);
+    return TALWEG_OK;
+}
+
+/* The best of a few timings of r -= step q, which moves 24 bytes an entry. */
+static talweg_code time_stream(tw_run *run, double *bytes_per_second, talweg_error *error) {
+    const tw_backend_table *table = run->backend->table;
+    TW_TRY(table->allocate(run->backend, run->cols, &run->frame.r, error));
+    TW_TRY(table->allocate(run->backend, run->cols, &run->frame.q, error));
+    tw_plan plan;
+    tw_plan_begin(&plan, run);
+    (void)tw_plan_map(&plan, TW_DO_cgls_residual);
+    *run->s = (tw_state){.step = 1};
+    tw_push(run);
+    *bytes_per_second = 0;
+    for (int timing = 0; timing < 6; timing++) {
+        double start = tw_seconds();
+        tw_queue(&plan);
+        TW_TRY(tw_look(run, error));
+        *bytes_per_second =
+            fmax(*bytes_per_second, 24 * (double)run->cols / (tw_seconds() - start));
+    }
+    return TALWEG_OK;
+}
+
+talweg_code talweg_device_bandwidth(const char *device, int threads, double *bytes_per_second,
+                                    talweg_error *error) {
+    tw_run run = {.cols = (int64_t)1 << 25};
+    TW_TRY(tw_open_backend(device ? device : "cpu", threads, NULL, &run.backend, error));
+    const tw_backend_table *table = run.backend->table;
+    run.s = run.backend->mirror;
+    run.frame.state = run.backend->state;
+    for (int64_t room = table->available_bytes(run.backend);
+         run.cols > 8 && 64 * run.cols > room;) {
+        run.cols /= 2;
+    }
+    talweg_code code = time_stream(&run, bytes_per_second, error);
+    double *vectors[] = {run.frame.r, run.frame.q};
+    for (int k = 0; k < 2 && vectors[k]; k++) {
+        table->release(run.backend, vectors[k]);
+    }
+    table->close(run.backend);
+    return code;
+}

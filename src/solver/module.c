@@ -1,0 +1,41 @@
+#include "solver/module.h"
+
+#include "core/error.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool find_own_file(char *path) {
+    static const char anchor = 0;
+    Dl_info info;
+    bool named = dladdr(&anchor, &info) && info.dli_fname && strchr(info.dli_fname, '/');
+    return (named && realpath(info.dli_fname, path)) || realpath("/proc/self/exe", path);
+}
+
+const void *tw_load_module(const char *name, const char *symbol, const char *feature,
+                           talweg_code code, talweg_error *error) {
+    char own[PATH_MAX];
+    char path[PATH_MAX + 64];
+    if (!find_own_file(own)) {
+        tw_set_error(error, code, "cannot find the library's folder, to load %s from it", name);
+        return NULL;
+    }
+    (void)snprintf(path, sizeof path, "%.*s/%s", (int)(strrchr(own, '/') - own), own, name);
+    if (access(path, F_OK) != 0) {
+        tw_set_error(error, code, "this build has no %s support (there is no %.800s)", feature,
+                     path);
+        return NULL;
+    }
+    void *module = dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE);
+    const void *found = module ? dlsym(module, symbol) : NULL;
+    if (!found) {
+        tw_set_error(error, code, "cannot load the %s module: %s", feature, dlerror());
+    }
+    if (module) {
+        (void)dlclose(module);
+    }
+    return found;
+}

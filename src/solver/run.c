@@ -1,0 +1,197 @@
+/* One run: the caller's vectors in, the method, and x out. */
+#include "core/clock.h"
+#include "core/error.h"
+#include "core/memory.h"
+#include "solver/solver.h"
+
+static void reset(talweg_solver *solver) {
+    tw_run *run = &solver->run;
+    /* Methods multiply old directions by zero, which a NaN from an earlier run would survive. */
+    for (int k = 0; k < run->request_count; k++) {
+        if (solver->used || run->requests[k].vector == run->frame.x) {
+            tw_clear(run, run->requests[k].vector, (int64_t)run->requests[k].count);
+        }
+    }
+    solver->used = true;
+    solver->has_result = false;
+    solver->observer_failure.code = TALWEG_OK;
+    if (run->task == TALWEG_MINIMIZE) {
+        solver->exponents.a = 0;
+    }
+    run->x_exponent = 0;
+    run->halt = TW_RUNNING;
+    run->observed = 0;
+    run->observe = run->options.keep_history || run->options.monitor ? tw_report_row : NULL;
+    run->observer_context = solver;
+    run->deadline = run->options.time_limit > 0 ? tw_seconds() + run->options.time_limit : 0;
+    tw_reset_state(solver);
+}
+
+/* Copies a vector of the caller's in, and refuses one that is not finite. */
+static talweg_code load(talweg_solver *solver, const char *name, const double *given,
+                        double *vector, int64_t length, double *magnitude, talweg_error *error) {
+    tw_run *run = &solver->run;
+    tw_copy(run, vector, TALWEG_DEVICE, given, run->options.vectors, length);
+    TW_TRY(tw_find_magnitude(run, vector, length, magnitude, error));
+    if (isfinite(*magnitude)) {
+        return TALWEG_OK;
+    }
+    for (int64_t i = 0; run->options.vectors == TALWEG_HOST && !solver->ranks && i < length; i++) {
+        if (!isfinite(given[i])) {
+            return TW_FAIL(error, TALWEG_ERROR_INPUT, "entry %" PRId64 " of %s is %g", i + 1, name,
+                           given[i]);
+        }
+    }
+    return TW_FAIL(error, TALWEG_ERROR_INPUT,
+                   "%s has a NaN or an infinity, or entries so large that their sum overflows",
+                   name);
+}
+
+static talweg_code load_standard_start(tw_run *run, talweg_error *error) {
+    double *start = tw_allocate(run->cols, sizeof *start, "the starting point", error);
+    if (!start) {
+        return TALWEG_ERROR_MEMORY;
+    }
+    talweg_objective_start(run->objective, 0, 0, start);
+    tw_copy(run, run->frame.x, TALWEG_DEVICE, start, TALWEG_HOST, run->cols);
+    free(start);
+    return TALWEG_OK;
+}
+
+/* Refreshes the run at x0, and gives the gradient norm that rtol is measured against. */
+static talweg_code start_objective(talweg_solver *solver, const double *x0, double *reference,
+                                   talweg_error *error) {
+    tw_run *run = &solver->run;
+    double magnitude = 0;
+    if (solver->matrix) {
+        tw_copy(run, run->frame.b, TALWEG_DEVICE, run->objective->labels, TALWEG_HOST, run->rows);
+    }
+    TW_TRY(x0 ? load(solver, "x0", x0, run->frame.x, run->cols, &magnitude, error)
+              : tw_agree(solver, load_standard_start(run, error), error));
+    TW_TRY(tw_refresh(run, error));
+    if (!(run->s->gg > 0x1p-200 && run->s->gg < 0x1p200)) {
+        TW_TRY(tw_find_magnitude(run, run->frame.g, run->cols, &magnitude, error));
+        solver->exponents.a = solver->exponents.b = tw_normalising_exponent(magnitude, 64);
+    }
+    if (solver->exponents.a != 0) {
+        run->s->gain = ldexp(1, solver->exponents.a);
+        TW_TRY(tw_refresh(run, error));
+    }
+    *reference = sqrt(run->s->gg);
+    return TALWEG_OK;
+}
+
+static talweg_code start_from_zero(tw_run *run, talweg_error *error) {
+    tw_clear(run, run->frame.x, run->room);
+    return tw_refresh(run, error);
+}
+
+static talweg_code start_quadratic(talweg_solver *solver, const double *b, const double *x0,
+                                   double *reference, talweg_error *error) {
+    tw_run *run = &solver->run;
+    tw_state *s = run->s;
+    double magnitude = 0;
+    TW_TRY(load(solver, "b", b, run->frame.b, run->rows, &magnitude, error));
+    solver->exponents.b = tw_normalising_exponent(magnitude, 30);
+    tw_scale_vector(run, run->frame.b, run->rows, solver->exponents.b);
+    run->x_exponent = solver->exponents.b - solver->exponents.a;
+    TW_TRY(tw_refresh(run, error));
+    *reference = sqrt(s->gg);
+    s->bidiagonal.b_norm = sqrt(s->rr);
+    if (!x0) {
+        return TALWEG_OK;
+    }
+    TW_TRY(load(solver, "x0", x0, run->frame.x, run->cols, &magnitude, error));
+    if (*reference == 0) {
+        return start_from_zero(run, error); /* zero is then a minimiser */
+    }
+    tw_scale_vector(run, run->frame.x, run->cols, run->x_exponent);
+    TW_TRY(tw_refresh(run, error));
+    /* From an x0 so wrong that its squares overflow, zero is by far the better start. */
+    return isfinite(s->gg) && isfinite(s->value) ? TALWEG_OK : start_from_zero(run, error);
+}
+
+/* The options that have a unit. */
+static void scale_options(talweg_solver *solver, double reference) {
+    tw_run *run = &solver->run;
+    const talweg_options *o = &run->options;
+    tw_step_memory *steps = &run->s->steps;
+    int gradient = tw_gradient_exponent(solver);
+    int precond = tw_precond_exponent(solver);
+    int eigenvalue = tw_hessian_exponent(solver) + precond;
+    run->absolute_tolerance = ldexp(o->atol, gradient);
+    run->tolerance = fmax(run->absolute_tolerance, o->rtol * reference);
+    steps->mean_tolerance = ldexp(run->tolerance, precond);
+    steps->lambda = ldexp(o->lambda_min, eigenvalue);
+    steps->align_abs = ldexp(o->align_abs, 2 * (eigenvalue + gradient) + precond);
+}
+
+/* If x itself has overflowed, the last finite x is the start. */
+static talweg_code keep_x_finite(talweg_solver *solver, const double *x0, talweg_error *error) {
+    tw_run *run = &solver->run;
+    double magnitude = 0;
+    TW_TRY(tw_find_magnitude(run, run->frame.x, run->cols, &magnitude, error));
+    if (isfinite(magnitude)) {
+        return TALWEG_OK;
+    }
+    if (!x0) {
+        return start_from_zero(run, error);
+    }
+    tw_copy(run, run->frame.x, TALWEG_DEVICE, x0, run->options.vectors, run->cols);
+    tw_scale_vector(run, run->frame.x, run->cols, run->x_exponent);
+    return tw_refresh(run, error);
+}
+
+static talweg_code minimise(talweg_solver *solver, const double *b, const double *x0, tw_stop *stop,
+                            talweg_error *error) {
+    tw_run *run = &solver->run;
+    double reference = 0;
+    TW_TRY(run->task == TALWEG_MINIMIZE ? start_objective(solver, x0, &reference, error)
+                                        : start_quadratic(solver, b, x0, &reference, error));
+    scale_options(solver, reference);
+    if (solver->bad_diagonal > 0 && reference > 0) {
+        *stop = TW_STOP_INDEFINITE;
+        return TALWEG_OK;
+    }
+    TW_TRY(tw_drive(run, stop, error));
+    if (*stop == TW_STOP_INDEFINITE && run->task == TALWEG_LSTSQ) {
+        *stop = TW_STOP_MOTIONLESS; /* A'A cannot be indefinite: this is rounding */
+    }
+    if (!isfinite(run->s->gg) || !isfinite(run->s->value)) {
+        *stop = TW_STOP_NON_FINITE;
+        return keep_x_finite(solver, x0, error);
+    }
+    return TALWEG_OK;
+}
+
+static talweg_code check_vectors(const tw_run *run, const double *b, const double *x,
+                                 talweg_error *error) {
+    if (!x && run->cols > 0) {
+        return TW_FAIL(error, TALWEG_ERROR_ARGUMENT, "x is NULL");
+    }
+    if (run->task == TALWEG_MINIMIZE ? b != NULL : !b && run->rows > 0) {
+        return TW_FAIL(error, TALWEG_ERROR_ARGUMENT, "%s",
+                       b ? "an objective takes no b" : "b is NULL");
+    }
+    return TALWEG_OK;
+}
+
+talweg_code talweg_solver_run(talweg_solver *solver, const double *b, const double *x0, double *x,
+                              talweg_error *error) {
+    if (!solver) {
+        return TW_FAIL(error, TALWEG_ERROR_ARGUMENT, "the solver is NULL");
+    }
+    double start = tw_seconds();
+    tw_run *run = &solver->run;
+    tw_stop stop = TW_RUNNING;
+    reset(solver);
+    TW_TRY(tw_agree(solver, check_vectors(run, b, x, error), error));
+    TW_TRY(minimise(solver, b, x0, &stop, error));
+    TW_TRY(tw_agree(solver, tw_report_result(solver, stop, error), error));
+    tw_scale_vector(run, run->frame.x, run->cols, -run->x_exponent);
+    tw_copy(run, x, run->options.vectors, run->frame.x, TALWEG_DEVICE, run->cols);
+    TW_TRY(tw_look(run, error));
+    solver->result.solve_seconds = tw_seconds() - start;
+    solver->has_result = true;
+    return TALWEG_OK;
+}
