@@ -15,3 +15,20 @@ find_package(Threads REQUIRED)
 target_link_libraries(talweg_conformance PUBLIC
   PkgConfig::Criterion PkgConfig::Jansson Threads::Threads m)
 
+add_executable(test_methods)
+target_link_libraries(test_methods PRIVATE talweg_conformance talweg)
+set_target_properties(test_methods PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY})
+
+foreach(device cpu:portable cpu:avx2 cpu:avx512 cuda)
+  set(launcher)
+  set(environment TALWEG_TEST_DEVICE=${device} OMP_WAIT_POLICY=passive)
+  if(device STREQUAL "cuda" AND TALWEG_CUDA_LAUNCHER)
+    string(REPLACE ";" " " launcher "${TALWEG_CUDA_LAUNCHER}")
+    separate_arguments(launcher UNIX_COMMAND "${launcher}")
+    list(APPEND environment TALWEG_TEST_REQUIRE_DEVICE=1)
+  endif()
+  string(REPLACE ":" "_" name methods_${device})
+  add_test(NAME ${name} COMMAND ${launcher} $<TARGET_FILE:test_methods>)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77)
+endforeach()

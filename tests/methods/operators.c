@@ -129,8 +129,7 @@ Test(operators, large_tall_and_wide_shapes) {
     expect_rectangular_shape(FAR_SCATTER, 2001, 70001);
 }
 
-/* A format that keeps one triangle must not take a matrix that is symmetric only to rounding. */
-Test(operators, rounding_level_asymmetry_is_accepted_and_kept) {
+Test(operators, rounding_level_asymmetry_is_accepted) {
     plain *a = positive_definite_shape(VARYING_BAND, thorough() ? 25000 : 600);
     for (int64_t i = 1; i < a->rows; i++) {
         a->values[a->offsets[i]] *= 1 + 4e-16;

@@ -14,11 +14,11 @@ Test(worked_examples, two_variables_take_yuan_three_steps_and_aligned_two) {
         outcome estimated = run(&p, options);
         options.lambda_min = 1;
         outcome given = run(&p, options);
-        const outcome *runs[] = {&yuan, &estimated, &given};
+        const outcome runs[] = {yuan, estimated, given};
         for (int k = 0; k < COUNT(runs); k++) {
-            expect_solution(&p, runs[k], minimiser_of(&p), 1e-7);
-            cr_expect(runs[k]->result.iterations == (k == 0 ? 3 : 2), "%s: %d steps",
-                      runs[k]->label, (int)runs[k]->result.iterations);
+            expect_solution(&p, &runs[k], minimiser_of(&p), 1e-7);
+            cr_expect(runs[k].result.iterations == (k == 0 ? 3 : 2), "%s: %d steps", runs[k].label,
+                      (int)runs[k].result.iterations);
         }
     }
 }
