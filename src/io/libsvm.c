@@ -28,18 +28,19 @@ static const char *after_index(const char *at, uint64_t *index) {
     return end > at && end - at <= SAFE_DIGITS && *end == ':' ? end + 1 : NULL;
 }
 
-/* Whether the rest of a line is pairs, rather than a table's times of day and other cells. */
-static bool holds_pairs(const char *at) {
-    for (; !ends_row(*at); at = tw_skip_blanks(at)) {
+/* The pairs that make up the rest of a line; 0 if anything else is there, as in a table. */
+static int count_pairs(const char *at) {
+    int count = 0;
+    for (; !ends_row(*at); at = tw_skip_blanks(at), count++) {
         uint64_t index = 0;
         const char *value = after_index(at, &index);
         at = tw_word_at(at).end;
         if (!value || memchr(value, ':', (size_t)(at - value)) ||
             memchr(value, ',', (size_t)(at - value)) || memchr(value, ';', (size_t)(at - value))) {
-            return false;
+            return 0;
         }
     }
-    return true;
+    return count;
 }
 
 bool tw_is_libsvm(const tw_text *text) {
@@ -47,10 +48,10 @@ bool tw_is_libsvm(const tw_text *text) {
     const char *at = text->at;
     for (int i = 0; i < LINES_TO_TRY && at < text->end; i++, at = tw_line_end(text, at) + 1) {
         tw_span label = tw_word_at(at);
-        const char *features = skip_query(label.end);
         double value = 0;
-        if (!ends_row(*label.begin) && !ends_row(*features) &&
-            tw_parse_number(&text->powers, label.begin, '.', &value) && holds_pairs(features)) {
+        const char *end = tw_parse_number(&text->powers, label.begin, '.', &value);
+        /* A date and a time of day look like a bad label and one pair. */
+        if (end && count_pairs(skip_query(label.end)) >= (end == label.end ? 1 : 2)) {
             return true;
         }
     }

@@ -1,0 +1,13 @@
+talweg_add_test(io files.c allocation_test.c binary_test.c libsvm_test.c market_test.c
+  number_test.c output_test.c round_trip_test.c selection_test.c table_test.c text_test.c)
+talweg_use_failing_allocator(io)
+
+if(TARGET PkgConfig::Libzip)
+  target_sources(test_io PRIVATE npz_test.c)
+endif()
+
+pkg_check_modules(Jansson IMPORTED_TARGET jansson)
+if(Jansson_FOUND)
+  target_sources(test_io PRIVATE manifest_test.c)
+  target_link_libraries(test_io PRIVATE PkgConfig::Jansson)
+endif()
