@@ -45,7 +45,8 @@ static bool device_is_missing(talweg_error *error) {
     return code == TALWEG_ERROR_UNSUPPORTED;
 }
 
-int main(int argc, char **argv) {
+/* Criterion looks main up by name to start its workers. */
+__attribute__((visibility("default"))) int main(int argc, char **argv) {
     talweg_error error = {0};
     if (device_is_missing(&error)) {
         (void)fprintf(stderr, "Cannot test %s: %s\n", test_device(), error.message);
