@@ -13,7 +13,8 @@ static plain *jacobi_of(const problem *p) {
         }
     }
     for (int64_t j = 0; j < p->n; j++) {
-        diagonal[j] = diagonal[j] > 0 ? 1 / (diagonal[j] + p->damp * p->damp) : 1;
+        diagonal[j] += p->damp * p->damp;
+        diagonal[j] = diagonal[j] > 0 ? 1 / diagonal[j] : 1;
     }
     return plain_diagonal(p->n, diagonal);
 }

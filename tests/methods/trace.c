@@ -96,6 +96,10 @@ static void expect_true_history(const problem *p, const trace *t) {
     for (int64_t k = 0; k <= t->steps; k++) {
         double size = norm(t->n, gradient_at(p, t->outcome.iterates[k], NULL));
         gradient_scale = fmax(gradient_scale, size);
+        if (among(t->outcome.result.method, "lsmr") && k > 0 && k < t->steps) {
+            /* It carries the norm in M alone, and scales that to agree at the start. */
+            size = history[0].gradient_norm * norm(t->n, t->at[k].g) / norm(t->n, t->at[0].g);
+        }
         cr_expect(history[k].iteration == k);
         if (!expect_small(t, k, "history's objective", fabs(history[k].objective - t->at[k].f),
                           1e-9 * fmax(value_scale, fabs(t->at[k].f))) ||
