@@ -35,7 +35,7 @@ static talweg_code save_chart(const tw_problem *problem, const tw_settings *sett
     }
     tw_figure figure = {
         .title = tw_format("%s: %s", problem->name, talweg_status_name(run->result->status))};
-    tw_chart_convergence(&figure, run->result->method, run->result);
+    tw_chart_convergence(&figure, run->result);
     talweg_code code = TALWEG_OK;
     if (run->path.count > 0) {
         code = tw_chart_path(&figure, problem, settings->solver.damp, &run->path, error);

@@ -72,7 +72,7 @@ Test(charts, a_run_of_no_steps_still_has_a_chart) {
 
 Test(charts, one_problem_gives_curves_and_names_a_failure) {
     const char *svg = chart(0, "compare poisson2d:9 --methods cg,sd --max-iter 30");
-    expect_contains(svg, ">gradient norm<");
+    expect_contains(svg, ">least gradient norm so far<");
     expect_contains(svg, ">sd (max_iterations)<");
 }
 

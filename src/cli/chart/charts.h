@@ -7,8 +7,11 @@
 #include "support/record.h"
 #include "support/text.h"
 
-/* Adds a run's gradient norms to the first panel; only its label if `result` is NULL. */
-void tw_chart_convergence(tw_figure *figure, const char *label, const talweg_result *result);
+/* Begins a figure with the gradient norms of one run. */
+void tw_chart_convergence(tw_figure *figure, const talweg_result *result);
+
+/* Adds one of several runs on the same problem; only its label if `result` is NULL. */
+void tw_chart_overlay(tw_figure *figure, const char *label, const talweg_result *result);
 
 /* Adds a panel with the path of two variables over the contours of the objective. */
 talweg_code tw_chart_path(tw_figure *figure, const tw_problem *problem, double damp,

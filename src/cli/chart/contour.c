@@ -8,12 +8,12 @@
 
 enum { LEVELS = 14 };
 
-/* The objective on a square grid. A matrix problem is x'Hx/2 - c'x, up to a constant. */
+/* The objective on a grid. A matrix problem is x'Hx/2 - c'x, up to a constant. */
 typedef struct landscape {
     const tw_problem *problem;
     double h[2][2], c[2];
     tw_point corner;
-    double spacing;
+    tw_point spacing;
     int side;
     double *heights;
 } landscape;
@@ -40,7 +40,7 @@ static talweg_code read_quadratic(landscape *land, double damp, talweg_error *er
 }
 
 static tw_point grid_point(const landscape *land, double i, double j) {
-    return (tw_point){land->corner.x + i * land->spacing, land->corner.y + j * land->spacing};
+    return (tw_point){land->corner.x + i * land->spacing.x, land->corner.y + j * land->spacing.y};
 }
 
 static talweg_code sample(landscape *land, talweg_error *error) {
@@ -61,7 +61,11 @@ static talweg_code sample(landscape *land, talweg_error *error) {
     return TALWEG_OK;
 }
 
-/* A square window, so that a right angle looks like one. */
+/* Both axes get one scale, so that a right angle looks like one, unless that hides the path. */
+static double window_side(double extent, double width) {
+    return extent < width / 30 && extent > 1e-9 * width ? 3 * extent : width;
+}
+
 static void frame_path(landscape *land, const tw_series *path) {
     tw_point low = path->points[0];
     tw_point high = low;
@@ -72,8 +76,9 @@ static void frame_path(landscape *land, const tw_series *path) {
     double size = fmax(fabs(low.x), fabs(low.y));
     double width = 1.4 * fmax(high.x - low.x, high.y - low.y);
     width = width > 0 ? fmax(width, 1e-4 * size) : fmax(size, 1);
-    land->corner = (tw_point){(low.x + high.x - width) / 2, (low.y + high.y - width) / 2};
-    land->spacing = width / (land->side - 1);
+    tw_point window = {window_side(high.x - low.x, width), window_side(high.y - low.y, width)};
+    land->corner = (tw_point){(low.x + high.x - window.x) / 2, (low.y + high.y - window.y) / 2};
+    land->spacing = (tw_point){window.x / (land->side - 1), window.y / (land->side - 1)};
 }
 
 /* Marching squares: joins the crossings of the level on the edges of one cell, in pairs. */
@@ -140,7 +145,7 @@ talweg_code tw_chart_path(tw_figure *figure, const tw_problem *problem, double d
         land.side = (int)fmax(20, fmin(land.side, sqrt(2e7 / samples)));
     }
     frame_path(&land, path);
-    if (!isfinite(land.spacing) || !(land.spacing > 0)) {
+    if (!isnormal(land.spacing.x) || !isnormal(land.spacing.y)) {
         return TALWEG_OK; /* a path beyond the range of doubles has no picture */
     }
     TW_CHECK(tw_vector_create((int64_t)land.side * land.side, 0, "contours", &land.heights, error));

@@ -38,16 +38,35 @@ static bool lengths_differ_widely(const tw_panel *panel) {
     return longest > 100 && longest > 15 * shortest;
 }
 
-void tw_chart_convergence(tw_figure *figure, const char *label, const talweg_result *result) {
-    if (figure->panel_count == 0) {
-        tw_figure_add_panel(figure, (tw_axis){.label = "iteration", .whole = true},
-                            (tw_axis){.label = "gradient norm", .log = true}, TW_MARK_LAST);
-    }
-    tw_series curve = {.entry = tw_figure_entry(figure, label)};
+static tw_series curve_of(const talweg_result *result, int entry) {
+    tw_series curve = {.entry = entry};
     if (result && result->history_length > 0) {
-        tw_panel *panel = &figure->panels[0];
         add_envelope(&curve, result->history, result->history_length);
-        tw_panel_add(panel, curve);
-        panel->x.log = lengths_differ_widely(panel);
+    }
+    return curve;
+}
+
+static void add_panel(tw_figure *figure, const char *quantity) {
+    tw_figure_add_panel(figure, (tw_axis){.label = "iteration", .whole = true},
+                        (tw_axis){.label = quantity, .log = true}, TW_MARK_LAST);
+}
+
+void tw_chart_convergence(tw_figure *figure, const talweg_result *result) {
+    add_panel(figure, "gradient norm");
+    tw_panel_add(&figure->panels[0], curve_of(result, tw_figure_entry(figure, result->method)));
+}
+
+void tw_chart_overlay(tw_figure *figure, const char *label, const talweg_result *result) {
+    if (figure->panel_count == 0) {
+        add_panel(figure, "least gradient norm so far");
+    }
+    tw_series curve = curve_of(result, tw_figure_entry(figure, label));
+    /* Many methods swing by decades from step to step, and would paint over one another. */
+    for (size_t i = 1; i < curve.count; i++) {
+        curve.points[i].y = fmin(curve.points[i].y, curve.points[i - 1].y);
+    }
+    if (curve.count > 0) {
+        tw_panel_add(&figure->panels[0], curve);
+        figure->panels[0].x.log = lengths_differ_widely(&figure->panels[0]);
     }
 }

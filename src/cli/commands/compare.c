@@ -31,7 +31,7 @@ static void add_curve(tw_study *study, json_t *row, const talweg_options *asked,
     bool converged = result && result->status == TALWEG_CONVERGED;
     char *label =
         tw_format(converged ? "%s" : "%s (%s)", asked->method, tw_get_text(row, "status"));
-    tw_chart_convergence(study->user, label, result);
+    tw_chart_overlay(study->user, label, result);
     free(label);
 }
 
@@ -127,6 +127,7 @@ static talweg_code run(const tw_settings *settings, bool *stopped_short, talweg_
     tw_column columns[] = {{"problem", "problem", TW_TEXT, 7},
                            {"seed", "seed", TW_COUNT, 4},
                            {"method", "method", TW_TEXT, 13},
+                           {"precond", "precond", TW_TEXT, 7},
                            {"iterations", "iterations", TW_COUNT, 10},
                            {"evaluations", "evaluations", TW_COUNT, 11},
                            {"seconds", "time", TW_SECONDS, 8},
