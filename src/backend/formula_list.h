@@ -35,7 +35,7 @@ enum { TW_ALONE = 1, TW_PRODUCT = 2, TW_EITHER = 3 };
     X(cg_beta, 2, TW_PRODUCT)                                                                      \
     X(cg_curvature, 1, TW_PRODUCT)                                                                 \
     X(cgls_gradient_and_beta, 2, TW_PRODUCT)                                                       \
-    X(cgls_turn, 1, TW_ALONE)                                                                      \
+    X(cgls_turn, 2, TW_ALONE)                                                                      \
     X(cgls_curvature, 1, TW_PRODUCT)                                                               \
     X(mean_measure, 6, TW_PRODUCT)                                                                 \
     X(step_measure, 4, TW_PRODUCT)                                                                 \

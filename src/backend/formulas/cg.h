@@ -108,12 +108,19 @@ TW_RULE(cgls_gradient_and_beta) {
 }
 
 TW_ELEMENT(cgls_turn) {
-    tw_lanes d = tw_turn(f, s, i, tw_get(f->g, i));
+    tw_lanes g = tw_get(f->g, i);
+    tw_lanes d = tw_turn(f, s, i, g);
     sum[0] += d * d;
+    sum[1] += g * d;
 }
 
+/* CG has g.d = -g.z. Once g is mostly the rounding of A'r that fails, and the steps would diverge.
+ */
 TW_RULE(cgls_turn) {
     s->curvature = s->shift * sum[0];
+    if (fabs(sum[1] + s->gz) > 0.25 * s->gz) {
+        s->stop = TW_STOP_SMALL;
+    }
 }
 
 TW_ELEMENT(cgls_curvature) {
