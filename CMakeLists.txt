@@ -18,8 +18,12 @@ endif()
 
 include(GNUInstallDirs)
 include(cmake/settings.cmake)
+include(cmake/cuda.cmake)
 
 add_subdirectory(src)
+if(TALWEG_HAVE_CUDA)
+  add_subdirectory(cuda)
+endif()
 if(TALWEG_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -1,0 +1,107 @@
+/* Dense matrices and bases, through cuBLAS. Its scalars are on the device, so no call waits. */
+#include "operator.cuh"
+
+#include <cublas_v2.h>
+
+namespace tw {
+
+static bool check(backend &gpu, cublasStatus_t status, const char *call) {
+    if (status != CUBLAS_STATUS_SUCCESS) {
+        TW_NOTE_FAILURE(
+            gpu, status == CUBLAS_STATUS_ALLOC_FAILED ? TALWEG_ERROR_MEMORY : TALWEG_ERROR_DEVICE,
+            "%s: %s failed: %s", gpu.name, call, cublasGetStatusString(status));
+    }
+    return !gpu.failed();
+}
+
+void close_blas(backend &gpu) {
+    if (gpu.blas) {
+        TW_CALL_ALWAYS(gpu, cublasDestroy, gpu.blas);
+    }
+}
+
+/* Starting cuBLAS is slow, and most solves never need it. */
+static bool prepare_blas(backend &gpu) {
+    if (gpu.zero_and_one) {
+        return !gpu.failed();
+    }
+    /* With a workspace of ours, cuBLAS allocates nothing in a call or a graph. */
+    constexpr int64_t workspace_bytes = int64_t{4} << 20;
+    const double constants[] = {0, 1};
+    const double *zero_and_one = upload(gpu, &gpu.blas, constants, 2, "cuBLAS");
+    char *workspace = allocate<char>(gpu, &gpu.blas, workspace_bytes, "cuBLAS");
+    if (!gpu.blas) {
+        TW_CALL(gpu, cublasCreate, &gpu.blas);
+    }
+    TW_CALL(gpu, cublasSetStream, gpu.blas, gpu.stream);
+    TW_CALL(gpu, cublasSetPointerMode, gpu.blas, CUBLAS_POINTER_MODE_DEVICE);
+    if (TW_CALL(gpu, cublasSetWorkspace, gpu.blas, workspace, workspace_bytes)) {
+        gpu.zero_and_one = zero_and_one;
+    } else {
+        release_owned(gpu, &gpu.blas);
+    }
+    return !gpu.failed();
+}
+
+/* y = Bx or B'x, where the columns of B are the basis. */
+static void multiply(backend &gpu, const tw_basis &b, bool transposed, const double *x, double *y) {
+    if (b.length == 0 || b.count == 0) {
+        clear(gpu, y, transposed ? b.count : b.length);
+    } else if (prepare_blas(gpu)) {
+        TW_CALL(gpu, cublasDgemv_64, gpu.blas, transposed ? CUBLAS_OP_T : CUBLAS_OP_N, b.length,
+                b.count, gpu.zero_and_one + 1, b.vectors, b.stride, x, 1, gpu.zero_and_one, y, 1);
+    }
+}
+
+void prepare_basis(backend &gpu, const tw_basis &basis) {
+    prepare_blas(gpu);
+    reserve(gpu, gpu.basis_product, ON_DEVICE, basis.length, "a vector");
+}
+
+void run_basis(backend &gpu, const tw_sweep &sweep) {
+    multiply(gpu, sweep.basis, false, sweep.input, gpu.basis_product.values);
+    run_stored(gpu, sweep, gpu.basis_product.values);
+}
+
+void project(backend &gpu, const tw_basis &basis, const double *v, double *dots) {
+    multiply(gpu, basis, true, v, dots);
+    if (gpu.ranks) {
+        sum_over_ranks(gpu, dots, basis.count);
+    }
+}
+
+void add_outer(backend &gpu, const tw_basis &matrix, const tw_basis &left, const tw_basis &right) {
+    if (matrix.length > 0 && prepare_blas(gpu)) {
+        const double *one = gpu.zero_and_one + 1;
+        TW_CALL(gpu, cublasDgemm_64, gpu.blas, CUBLAS_OP_N, CUBLAS_OP_T, matrix.length,
+                matrix.count, left.count, one, left.vectors, left.stride, right.vectors,
+                right.stride, one, matrix.vectors, matrix.stride);
+    }
+}
+
+struct dense_multiplier : multiplier {
+    tw_basis lines; /* the columns or, if `by_rows`, the rows */
+    bool by_rows;
+    double *product;
+
+    void run(backend &gpu, const tw_sweep &sweep) override {
+        multiply(gpu, lines, sweep.transposed != by_rows, sweep.input, product);
+        run_stored(gpu, sweep, product);
+    }
+};
+
+multiplier *make_dense(backend &gpu, const talweg_matrix &matrix) {
+    auto *made = create<dense_multiplier>(gpu);
+    if (made) {
+        made->by_rows = matrix.layout == TALWEG_ROW_MAJOR;
+        int64_t length = made->by_rows ? matrix.cols : matrix.rows;
+        int64_t count = made->by_rows ? matrix.rows : matrix.cols;
+        double *values = upload(gpu, made, matrix.values, length * count, "a dense matrix");
+        made->lines = {values, length, length, count};
+        made->product = allocate<double>(gpu, made, length > count ? length : count, "a vector");
+        prepare_blas(gpu);
+    }
+    return made;
+}
+
+} // namespace tw

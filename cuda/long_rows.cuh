@@ -1,0 +1,90 @@
+/* Rows too long for one thread.
+ *
+ * A warp shares such a row. If some row is too long even for that, a kernel before the sweep
+ * spreads the work over the device: it cuts the array of entries into equal pieces, and sums each
+ * piece that lies inside one row. A row is then its whole pieces and two loose ends. */
+#ifndef TW_CUDA_LONG_ROWS_CUH
+#define TW_CUDA_LONG_ROWS_CUH
+
+#include "reduce.cuh"
+
+namespace tw {
+
+constexpr int64_t piece_size = 256;
+constexpr int64_t longest_for_a_warp = 4096;
+
+struct span {
+    int64_t begin, end;
+};
+
+/* An array of 32- or 64-bit indices. */
+struct index_array {
+    const void *indices;
+    bool wide;
+
+    __device__ int64_t operator[](int64_t k) const {
+        return wide ? __ldg(static_cast<const int64_t *>(indices) + k)
+                    : __ldg(static_cast<const int32_t *>(indices) + k);
+    }
+};
+
+__device__ inline span whole_pieces(span row) {
+    return {groups_of(row.begin, piece_size), row.end / piece_size};
+}
+
+struct entry_list {
+    index_array columns;
+    const double *values;
+    int64_t count;
+    double *piece_sums; /* NULL unless the rows are spread */
+    const bool *is_whole;
+
+    /* One lane's share, when `lanes` of them take the entries in turn. */
+    __device__ double partial_dot(const double *x, span part, int own, int lanes) const {
+        double sum = 0;
+#pragma unroll 2
+        for (int64_t k = part.begin + own; k < part.end; k += lanes) {
+            sum += __ldg(values + k) * __ldg(x + columns[k]);
+        }
+        return sum;
+    }
+
+    /* By a whole warp, every lane of which gets the result. */
+    __device__ double row_dot(const double *x, span row) const {
+        span pieces = whole_pieces(row);
+        double sum = 0;
+        if (piece_sums && pieces.begin < pieces.end) {
+            sum = partial_dot(x, {pieces.end * piece_size, row.end}, lane(), warp_size);
+#pragma unroll 2
+            for (int64_t piece = pieces.begin + lane(); piece < pieces.end; piece += warp_size) {
+                sum += __ldg(piece_sums + piece);
+            }
+            row.end = pieces.begin * piece_size;
+        }
+        return warp_sum(sum + partial_dot(x, row, lane(), warp_size));
+    }
+};
+
+/* Sets the list up for sum_pieces. rows(i) is the span of row i, on the device. */
+template <class Rows>
+void spread_rows(backend &gpu, const void *owner, entry_list &list, int64_t row_count, Rows rows) {
+    const char *what = "the pieces of long rows";
+    int64_t piece_count = list.count / piece_size;
+    bool *is_whole = allocate<bool>(gpu, owner, piece_count, what);
+    list.piece_sums = allocate<double>(gpu, owner, piece_count, what);
+    list.is_whole = is_whole;
+    clear(gpu, is_whole, piece_count);
+    for_each(gpu, row_count, [=] __device__(int64_t row) {
+        span pieces = whole_pieces(rows(row));
+        for (int64_t piece = pieces.begin; piece < pieces.end; piece++) {
+            is_whole[piece] = true;
+        }
+    });
+}
+
+/* Comes before each sweep with the list. Does nothing unless the rows are spread. */
+void sum_pieces(backend &gpu, const entry_list &list, const tw_sweep &sweep);
+
+} // namespace tw
+
+#endif

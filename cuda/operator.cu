@@ -1,0 +1,105 @@
+/* Choosing a matrix's form on the device. */
+#include "csr.cuh"
+#include "operator.cuh"
+
+namespace tw {
+
+static multiplier *make_packed(backend &gpu, const talweg_matrix &matrix, bool transposed,
+                               int64_t *bytes) {
+    tw_packed packed{};
+    talweg_error error{};
+    if (gpu.failed()) {
+        return nullptr;
+    }
+    talweg_code code =
+        gpu.packer.pack(&matrix, transposed, warp_size, gpu.packer.threads, &packed, &error);
+    if (code != TALWEG_OK) {
+        TW_NOTE_FAILURE(gpu, code, "%s", error.message);
+        return nullptr;
+    }
+    multiplier *made = packed.bands.count > 0 ? make_bands(gpu, packed) : make_slices(gpu, packed);
+    *bytes = packed.bytes;
+    gpu.packer.release(&packed);
+    return made;
+}
+
+static void adopt_host_csr(backend &gpu, matrix_operator &op, const talweg_matrix &matrix,
+                           bool both_ways) {
+    op.forward = make_packed(gpu, matrix, false, &op.product_bytes);
+    if (both_ways) {
+        int64_t bytes = 0;
+        op.transposed = make_packed(gpu, matrix, true, &bytes);
+        op.product_bytes = (op.product_bytes + bytes) / 2; /* the two alternate */
+    }
+    if (matrix.halo) {
+        op.halo = make_halo(gpu, matrix, both_ways);
+    }
+}
+
+static void adopt_device_csr(backend &gpu, matrix_operator &op, const tw_csr &csr, bool both_ways) {
+    follow_default_stream(gpu);
+    op.csr = csr;
+    op.forward = make_csr(gpu, csr);
+    op.product_bytes =
+        (csr.rows + 1) * (csr.wide_offsets ? 8 : 4) + csr.entries * (csr.wide_columns ? 16 : 12);
+    if (both_ways) {
+        op.csr_transpose = transpose(gpu, &op, csr);
+        op.transposed = make_csr(gpu, op.csr_transpose);
+    }
+}
+
+matrix_operator *create_operator(backend &gpu, const talweg_matrix &matrix, bool both_ways) {
+    auto *op = create<matrix_operator>(gpu);
+    if (!op) {
+        return nullptr;
+    }
+    constexpr int64_t value_bytes = sizeof(double);
+    switch (matrix.kind) {
+    case TW_SPARSE:
+        if (matrix.memory == TALWEG_DEVICE) {
+            adopt_device_csr(gpu, *op, matrix.csr, both_ways);
+        } else {
+            adopt_host_csr(gpu, *op, matrix, both_ways);
+        }
+        break;
+    case TW_DENSE:
+        op->forward = make_dense(gpu, matrix);
+        op->product_bytes = matrix.rows * matrix.cols * value_bytes;
+        break;
+    case TW_DIAGONAL:
+        op->forward = make_diagonal(gpu, matrix);
+        op->product_bytes = matrix.rows * value_bytes;
+        break;
+    case TW_STENCIL:
+        op->forward = make_stencil(gpu, matrix.stencil);
+        break;
+    case TW_CALLBACK:
+        op->forward = make_callback(gpu, matrix);
+        op->calls_back = true;
+        break;
+    }
+    if (gpu.failed()) {
+        destroy_operator(gpu, op);
+        return nullptr;
+    }
+    return op;
+}
+
+static void destroy_multiplier(backend &gpu, multiplier *made) {
+    if (made) {
+        release_owned(gpu, made);
+        delete made;
+    }
+}
+
+void destroy_operator(backend &gpu, matrix_operator *op) {
+    wait(gpu);
+    forget_graphs(gpu);
+    destroy_multiplier(gpu, op->forward);
+    destroy_multiplier(gpu, op->transposed);
+    destroy_halo(gpu, op->halo);
+    release_owned(gpu, op);
+    delete op;
+}
+
+} // namespace tw

@@ -1,0 +1,133 @@
+/* Queuing sweeps. A batch of iterations is captured once, and replayed as a graph. */
+#include "operator.cuh"
+
+#include <algorithm>
+#include <string.h>
+
+namespace tw {
+
+constexpr int most_graphs = 16;
+constexpr int most_sweeps = 16;
+
+struct graph {
+    graph *next;
+    cudaGraphExec_t executable;
+    tw_sweep sweeps[most_sweeps];
+    int count, repeats;
+};
+
+static const matrix_operator *operator_of(const tw_sweep &sweep) {
+    return static_cast<const matrix_operator *>(sweep.op);
+}
+
+static bool has_basis(const tw_sweep &sweep) {
+    return !sweep.op && sweep.basis.count > 0;
+}
+
+static void queue_sweep(backend &gpu, const tw_sweep &sweep) {
+    const matrix_operator *op = operator_of(sweep);
+    if (op && op->halo) {
+        run_with_halo(gpu, *op, sweep);
+    } else if (op) {
+        op->way(sweep.transposed).run(gpu, sweep);
+    } else if (has_basis(sweep)) {
+        run_basis(gpu, sweep);
+    } else {
+        run_stored(gpu, sweep, nullptr);
+    }
+    if (gpu.ranks) {
+        run_rule_over_ranks(gpu, sweep);
+    }
+}
+
+static void queue_sweeps(backend &gpu, const tw_sweep *sweeps, int count, int repeats) {
+    for (int repeat = 0; repeat < repeats; repeat++) {
+        for (int k = 0; k < count; k++) {
+            queue_sweep(gpu, sweeps[k]);
+        }
+    }
+}
+
+static bool same_sweep(const tw_sweep &a, const tw_sweep &b) {
+    static_assert(offsetof(tw_frame, general) + sizeof(double *) == sizeof(tw_frame),
+                  "a frame is its pointers and one flag");
+    return a.formula == b.formula && a.length == b.length && a.op == b.op &&
+           a.transposed == b.transposed && a.input == b.input &&
+           memcmp(&a.basis, &b.basis, sizeof a.basis) == 0 && a.frame.general == b.frame.general &&
+           memcmp(&a.frame, &b.frame, offsetof(tw_frame, general)) == 0;
+}
+
+static void destroy_graphs(backend &gpu, graph *&list) {
+    while (graph *first = list) {
+        TW_CALL_ALWAYS(gpu, cudaGraphExecDestroy, first->executable);
+        list = first->next;
+        delete first;
+    }
+}
+
+void forget_graphs(backend &gpu) {
+    destroy_graphs(gpu, gpu.graphs);
+}
+
+/* If there is none, makes room for it. */
+static graph *find_graph(backend &gpu, const tw_sweep *sweeps, int count, int repeats) {
+    graph **link = &gpu.graphs;
+    for (int seen = 1; *link && seen < most_graphs; seen++, link = &(*link)->next) {
+        graph *known = *link;
+        if (known->count == count && known->repeats == repeats &&
+            std::equal(sweeps, sweeps + count, known->sweeps, same_sweep)) {
+            return known;
+        }
+    }
+    destroy_graphs(gpu, *link);
+    return nullptr;
+}
+
+static cudaGraphExec_t capture(backend &gpu, const tw_sweep *sweeps, int count, int repeats) {
+    if (!TW_CALL(gpu, cudaStreamBeginCapture, gpu.stream, cudaStreamCaptureModeThreadLocal)) {
+        return nullptr;
+    }
+    queue_sweeps(gpu, sweeps, count, repeats);
+    cudaGraph_t captured = nullptr;
+    cudaGraphExec_t executable = nullptr;
+    TW_CALL_ALWAYS(gpu, cudaStreamEndCapture, gpu.stream, &captured);
+    bool made = TW_CALL(gpu, cudaGraphInstantiateWithFlags, &executable, captured, 0);
+    if (captured) {
+        TW_CALL_ALWAYS(gpu, cudaGraphDestroy, captured);
+    }
+    return made ? executable : nullptr;
+}
+
+static graph *add_graph(backend &gpu, const tw_sweep *sweeps, int count, int repeats) {
+    auto *added = create<graph>(gpu);
+    cudaGraphExec_t executable = capture(gpu, sweeps, count, repeats);
+    if (!added || !executable) {
+        delete added;
+        return nullptr;
+    }
+    *added = {gpu.graphs, executable, {}, count, repeats};
+    std::copy_n(sweeps, count, added->sweeps);
+    gpu.graphs = added;
+    return added;
+}
+
+void run(backend &gpu, const tw_sweep *sweeps, int count, int repeats) {
+    bool needs_host = gpu.ranks != nullptr;
+    for (int k = 0; k < count; k++) {
+        needs_host |= sweeps[k].op && operator_of(sweeps[k])->calls_back;
+        if (has_basis(sweeps[k])) {
+            prepare_basis(gpu, sweeps[k].basis);
+        }
+    }
+    if (needs_host || repeats <= 1 || count > most_sweeps) {
+        queue_sweeps(gpu, sweeps, count, repeats);
+        return;
+    }
+    graph *batch = find_graph(gpu, sweeps, count, repeats);
+    batch = batch ? batch : add_graph(gpu, sweeps, count, repeats);
+    if (batch) {
+        TW_CALL(gpu, cudaGraphLaunch, batch->executable, gpu.stream);
+    }
+}
+
+} // namespace tw

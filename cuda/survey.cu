@@ -1,0 +1,184 @@
+/* Checking the caller's device arrays, and reading their diagonal, without leaving the device. */
+#include "csr.cuh"
+#include "operator.cuh"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+namespace tw {
+
+using atomic_word = unsigned long long;
+constexpr atomic_word no_fault = ~atomic_word{0};
+
+/* Of several faults the first is kept, whichever thread is quickest. */
+__device__ static void note_fault(atomic_word &first, int64_t index) {
+    atomicMin(&first, static_cast<atomic_word>(index));
+}
+
+/* What a message needs to say of one entry. */
+struct entry_facts {
+    int64_t row, column;
+    double value, mirror;
+};
+
+static void check_offsets(backend &gpu, const device_csr &a) {
+    atomic_word fault =
+        gather(gpu, a.rows + 1, no_fault, [=] __device__(int64_t i, atomic_word & first) {
+            if ((i == 0 ? a.offsets[0] != 0 : a.offsets[i] < a.offsets[i - 1]) ||
+                (i == a.rows && a.offsets[i] != a.entries)) {
+                note_fault(first, i);
+            }
+        });
+    if (fault == no_fault) {
+        return;
+    }
+    auto i = static_cast<int64_t>(fault);
+    span pair = gather(gpu, 1, span{}, [=] __device__(int64_t, span & found) {
+        found = {i > 0 ? a.offsets[i - 1] : 0, a.offsets[i]};
+    });
+    if (i == 0 && pair.end != 0) {
+        TW_NOTE_FAILURE(gpu, TALWEG_ERROR_INPUT,
+                        "offsets[0] is %" PRId64 ", and must be 0: indices start from 0", pair.end);
+    } else if (pair.end < pair.begin) {
+        TW_NOTE_FAILURE(gpu, TALWEG_ERROR_INPUT,
+                        "row offsets must not fall, but offsets[%" PRId64 "] is %" PRId64
+                        " and the next is %" PRId64,
+                        i - 1, pair.begin, pair.end);
+    } else {
+        TW_NOTE_FAILURE(gpu, TALWEG_ERROR_INPUT,
+                        "the last row offset is %" PRId64 ", but there are %" PRId64 " entries",
+                        pair.end, a.entries);
+    }
+}
+
+static void refuse_entry(backend &gpu, const device_csr &a, int64_t k) {
+    entry_facts bad = gather(gpu, 1, entry_facts{}, [=] __device__(int64_t, entry_facts & found) {
+        found = {a.row_of(k), a.columns[k], a.values[k], 0};
+    });
+    if (bad.column < 0 || bad.column >= a.cols) {
+        TW_NOTE_FAILURE(gpu, TALWEG_ERROR_INPUT,
+                        "columns[%" PRId64 "] is %" PRId64 ", in row %" PRId64
+                        " (counting from 1); it must be from 0 to %" PRId64,
+                        k, bad.column, bad.row + 1, a.cols - 1);
+    } else {
+        TW_NOTE_FAILURE(gpu, TALWEG_ERROR_INPUT,
+                        "entry (%" PRId64 ", %" PRId64 ") is %g, and must be finite", bad.row + 1,
+                        bad.column + 1, bad.value);
+    }
+}
+
+struct findings {
+    atomic_word fault;
+    atomic_word largest_bits; /* which order as the magnitudes do */
+    unsigned unsorted;
+};
+
+/* A thread takes many entries, far apart, so that few threads meet at the atomics. */
+static findings scan_entries(backend &gpu, const device_csr &a) {
+    int64_t threads = clamp(a.entries, 0, gpu.max_blocks * block_size);
+    return gather(
+        gpu, threads, findings{no_fault, 0, 0}, [=] __device__(int64_t k, findings & all) {
+            double largest = 0;
+            bool unsorted = false;
+            for (; k < a.entries; k += threads) {
+                int64_t column = a.columns[k];
+                if (column < 0 || column >= a.cols || !(fabs(a.values[k]) <= DBL_MAX)) {
+                    note_fault(all.fault, k);
+                    break;
+                }
+                largest = fmax(largest, fabs(a.values[k]));
+                unsorted |= k > 0 && column <= a.columns[k - 1] && a.offsets[a.row_of(k)] != k;
+            }
+            atomicMax(&all.largest_bits, static_cast<atomic_word>(__double_as_longlong(largest)));
+            atomicOr(&all.unsorted, unsorted ? 1U : 0U);
+        });
+}
+
+/* The next three need sorted rows, in which the first of any repeats holds their sum. */
+
+__device__ static double entry_at(const device_csr &a, int64_t i, int64_t j) {
+    span row = a.row(i);
+    int64_t k = partition_point(row, [&](int64_t at) { return a.columns[at] < j; });
+    return k < row.end && a.columns[k] == j ? a.values[k] : 0;
+}
+
+__device__ static entry_facts with_mirror(const device_csr &a, int64_t k) {
+    int64_t i = a.row_of(k);
+    int64_t j = a.columns[k];
+    return {i, j, entry_at(a, i, j), entry_at(a, j, i)};
+}
+
+/* The test is that of problems/symmetry.c. */
+static void check_symmetry(backend &gpu, const device_csr &a, bool transposed, const char *name) {
+    atomic_word fault =
+        gather(gpu, a.entries, no_fault, [=] __device__(int64_t k, atomic_word & first) {
+            constexpr double tolerance = 1e-12;
+            entry_facts e = with_mirror(a, k);
+            double gap = fabs(e.value - e.mirror);
+            if (gap > tolerance * fmax(fabs(e.value), fabs(e.mirror)) &&
+                gap > tolerance * sqrt(fabs(entry_at(a, e.row, e.row))) *
+                          sqrt(fabs(entry_at(a, e.column, e.column)))) {
+                note_fault(first, k);
+            }
+        });
+    if (fault == no_fault) {
+        return;
+    }
+    entry_facts bad = gather(gpu, 1, entry_facts{}, [=] __device__(int64_t, entry_facts & found) {
+        found = with_mirror(a, static_cast<int64_t>(fault));
+    });
+    int64_t i = 1 + (transposed ? bad.column : bad.row);
+    int64_t j = 1 + (transposed ? bad.row : bad.column);
+    TW_NOTE_FAILURE(gpu, TALWEG_ERROR_INPUT,
+                    "%s is not symmetric: entry (%" PRId64 ", %" PRId64 ") is %.15g but entry "
+                    "(%" PRId64 ", %" PRId64 ") is %.15g; for a general matrix, use lstsq",
+                    name, i, j, bad.value, j, i, bad.mirror);
+}
+
+double survey(backend &gpu, const tw_csr &csr, bool symmetric, const char *name) {
+    if (symmetric && csr.rows != csr.cols) {
+        TW_NOTE_FAILURE(gpu, TALWEG_ERROR_INPUT,
+                        "%s is %" PRId64 " by %" PRId64
+                        ", not square; for a general matrix, use lstsq",
+                        name, csr.rows, csr.cols);
+    }
+    require_device_pointer(gpu, csr.offsets, "the array of row offsets");
+    if (csr.entries > 0) {
+        require_device_pointer(gpu, csr.columns, "the array of columns");
+        require_device_pointer(gpu, csr.values, "the array of values");
+    }
+    device_csr a = on_device(csr);
+    check_offsets(gpu, a);
+    findings found = scan_entries(gpu, a);
+    if (found.fault != no_fault) {
+        refuse_entry(gpu, a, static_cast<int64_t>(found.fault));
+    }
+    if (symmetric) {
+        bool unsorted = found.unsorted != 0;
+        check_symmetry(gpu, unsorted ? on_device(transpose(gpu, &a, csr)) : a, unsorted, name);
+        release_owned(gpu, &a);
+    }
+    double largest = 0;
+    memcpy(&largest, &found.largest_bits, sizeof largest);
+    return largest;
+}
+
+void find_diagonal(backend &gpu, const matrix_operator &op, double gain, double *diagonal) {
+    bool squares = op.transposed != nullptr;
+    device_csr a = on_device(squares ? op.csr_transpose : op.csr);
+    for_each<warp_size>(gpu, a.rows, [=] __device__(int64_t i) {
+        span row = a.row(i);
+        double sum = 0;
+        for (int64_t k = row.begin + lane(); k < row.end; k += warp_size) {
+            double value = gain * a.values[k];
+            sum += squares ? value * value : a.columns[k] == i ? value : 0;
+        }
+        sum = warp_sum(sum);
+        if (lane() == 0) {
+            diagonal[i] = sum;
+        }
+    });
+}
+
+} // namespace tw

@@ -1,0 +1,106 @@
+/* The one kernel of an iteration: a product, a formula's element, its sums and its rule.
+ *
+ * A View is a matrix as the kernel sees it. All threads of a block call its
+ * product(x, row, rows) together, for the rows of one tile, some of which may be past the end. */
+#ifndef TW_CUDA_SWEEP_CUH
+#define TW_CUDA_SWEEP_CUH
+
+#include "backend/formulas.h"
+#include "reduce.cuh"
+
+namespace tw {
+
+template <tw_formula Id> struct formula;
+
+#define TW_FORMULA_MEMBERS(name, sum_count, use)                                                   \
+    static constexpr int sums = (sum_count);                                                       \
+    static constexpr bool has_product = (use) != TW_ALONE;                                         \
+    __device__ static void element(const tw_frame *f, const tw_state *s, int64_t i,                \
+                                   double product, double *sum) {                                  \
+        tw_##name(f, s, i, product, sum);                                                          \
+    }
+#define TW_UPDATE_TYPE(name, sum_count, use)                                                       \
+    template <> struct formula<TW_DO_##name> { TW_FORMULA_MEMBERS(name, sum_count, use) };
+#define TW_REDUCTION_TYPE(name, sum_count, use)                                                    \
+    template <> struct formula<TW_DO_##name> {                                                     \
+        TW_FORMULA_MEMBERS(name, sum_count, use)                                                   \
+        __device__ static void rule(const tw_frame *f, const double *sum) {                        \
+            tw_##name##_rule(f, f->state, sum);                                                    \
+        }                                                                                          \
+    };
+TW_UPDATES(TW_UPDATE_TYPE)
+TW_REDUCTIONS(TW_REDUCTION_TYPE)
+TW_SCALAR_REDUCTIONS(TW_REDUCTION_TYPE)
+
+/* Calls visit(formula<id>()). */
+template <class Visitor> void with_formula(tw_formula id, Visitor visit) {
+#define TW_FORMULA_CASE(name, sum_count, use)                                                      \
+    case TW_DO_##name:                                                                             \
+        return visit(formula<TW_DO_##name>());
+    switch (id) {
+        TW_FORMULAS(TW_FORMULA_CASE)
+    case TW_FORMULA_COUNT:
+        return;
+    }
+}
+
+/* Left to itself, ptxas spills registers to fit more blocks than these. */
+constexpr int least_resident_blocks = 4;
+
+template <class Formula, class View>
+__global__ void __launch_bounds__(block_size, least_resident_blocks)
+    sweep_kernel(tw_frame frame, int64_t length, View view, const double *x, reduction meeting) {
+    /* No store can alias a copy, so the few scalars that the element reads stay in registers. */
+    const tw_state state = *frame.state;
+    if (state.stop != TW_RUNNING) {
+        return;
+    }
+    double sum[Formula::sums > 0 ? Formula::sums : 1] = {};
+#pragma unroll 1
+    for (int64_t first = int64_t{blockIdx.x} * block_size; first < length;
+         first += int64_t{gridDim.x} * block_size) {
+        int64_t i = first + threadIdx.x;
+        double product = Formula::has_product ? view.product(x, i, length) : 0;
+        if (i < length) {
+            Formula::element(&frame, &state, i, product, sum);
+        }
+    }
+    if constexpr (Formula::sums > 0) {
+        if (!grid_sum(sum, meeting)) {
+            return;
+        }
+        if (!meeting.totals) {
+            Formula::rule(&frame, sum);
+            return;
+        }
+        for (int k = 0; k < Formula::sums; k++) {
+            meeting.totals[k] = sum[k];
+        }
+    }
+}
+
+template <class View> void launch_sweep(backend &gpu, const tw_sweep &sweep, const View &view) {
+    reduction meeting = gpu.meeting;
+    meeting.totals = gpu.ranks ? meeting.totals : nullptr;
+    with_formula(sweep.formula, [&](auto chosen) {
+        using Formula = decltype(chosen);
+        if constexpr (Formula::has_product || View::kind == STORED) {
+            auto kernel = sweep_kernel<Formula, View>;
+            int &resident = gpu.resident_blocks[sweep.formula][View::kind];
+            if (resident == 0) {
+                int blocks = resident_blocks(gpu, kernel);
+                resident = gpu.failed() ? 0 : blocks;
+            }
+            launch(gpu, kernel, clamp(groups_of(sweep.length, block_size), 1, resident),
+                   threads_for(sweep.length), sweep.frame, sweep.length, view,
+                   static_cast<const double *>(sweep.input), meeting);
+        } else {
+            TW_NOTE_FAILURE(gpu, TALWEG_ERROR_ARGUMENT, "formula %d takes no product",
+                            static_cast<int>(sweep.formula));
+        }
+    });
+}
+
+} // namespace tw
+
+#endif
