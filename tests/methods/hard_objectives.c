@@ -156,3 +156,14 @@ Test(hard_objectives, scaling_f_does_not_move_the_minimum) {
         expect_every_method_finds(&p, 1e-6 * bowl_scale, x, 1e-5);
     }
 }
+
+static double cliff(int64_t n, const double *x, double *g) {
+    return *x > 1 ? NAN : slope(n, x, g);
+}
+
+Test(hard_objectives, a_slope_that_ends_in_nan_fails_the_search_with_the_reason) {
+    problem p = smooth(cliff, 1, filled(1, 0));
+    outcome o = run(&p, options_for(NULL));
+    expect_status(&o, TALWEG_LINE_SEARCH_FAILED);
+    cr_expect(o.x[0] <= 1 && strstr(o.result.message, "NaN"), "%s", o.result.message);
+}

@@ -211,3 +211,33 @@ Test(hard_solves, a_nan_in_b_or_x0_is_refused) {
         }
     }
 }
+
+/* At the start g.Mg is positive here, so the fault shows only after a step. */
+Test(hard_solves, an_indefinite_preconditioner_is_blamed_later_too) {
+    const plain *m = plain_from_dense(2, 2, (double[]){1, 2, 2, 1});
+    FOR_EACH_TASK(task, TALWEG_LSTSQ) {
+        problem p = quadratic(task, plain_diagonal(2, filled(2, 1)), (double[]){1, 0});
+        FOR_EACH_METHOD(method, task) {
+            talweg_options options = limited(method, 50);
+            options.precond_matrix = matrix_of(m, AS_CSR32);
+            outcome o = run(&p, options);
+            expect_status(&o, TALWEG_NOT_POSITIVE_DEFINITE);
+            cr_expect(strstr(o.result.message, "preconditioner"), "%s: %s", o.label,
+                      o.result.message);
+        }
+    }
+}
+
+Test(hard_solves, an_answer_beyond_the_range_of_a_double_is_no_success) {
+    for (int k = 0; k < 4; k++) {
+        double scale = k % 2 ? 1e200 : 1e-200;
+        problem p =
+            quadratic(k < 2 ? TALWEG_SOLVE : TALWEG_LSTSQ,
+                      plain_diagonal(2, (double[]){scale, 2 * scale}), filled(2, 1 / scale));
+        p.name = scratch_text("%s, %g A", p.name, scale);
+        p.a = NULL; /* the figures are out of range too */
+        p.x0 = k == 0 ? filled(2, 1) : NULL;
+        outcome o = run(&p, limited(NULL, 50));
+        expect_no_success(&o);
+    }
+}

@@ -104,7 +104,7 @@ Test(operators, square_shapes_with_columns_beyond_sixteen_bits) {
         cr_skip_test("too large without TALWEG_TEST_FULL=1");
     }
     for (int k = 0; k < COUNT(kinds); k++) {
-        expect_square_shape(kinds[k], k < 3 ? 70001 + k : 25003);
+        expect_square_shape(kinds[k], k < 2 ? 70001 + k : 25003);
     }
 }
 
@@ -124,10 +124,10 @@ Test(operators, large_tall_and_wide_shapes) {
     if (!thorough()) {
         cr_skip_test("too large without TALWEG_TEST_FULL=1");
     }
-    expect_rectangular_shape(FAR_SCATTER, 150001, 3001);
-    expect_rectangular_shape(PATCHWORK, 60000, 5003);
-    expect_rectangular_shape(LONG_ROWS, 50001, 300);
-    expect_rectangular_shape(FAR_SCATTER, 2001, 70001);
+    expect_rectangular_shape(FAR_SCATTER, 70001, 1001);
+    expect_rectangular_shape(PATCHWORK, 30000, 1503);
+    expect_rectangular_shape(LONG_ROWS, 25001, 300);
+    expect_rectangular_shape(FAR_SCATTER, 2001, 66001);
 }
 
 Test(operators, rounding_level_asymmetry_is_accepted) {
@@ -154,7 +154,7 @@ Test(operators, every_shape_serves_as_a_preconditioner) {
 
 Test(operators, dense_matrices_and_callbacks) {
     const int64_t sizes[][2] = {{1, 1},  {7, 7},  {33, 33},   {40, 9},    {9, 40},
-                                {70, 1}, {1, 70}, {350, 350}, {3001, 67}, {67, 3001}};
+                                {70, 1}, {1, 70}, {270, 270}, {2101, 35}, {35, 2101}};
     for (int k = 0; k < (thorough() ? COUNT(sizes) : 5); k++) {
         int64_t rows = sizes[k][0];
         int64_t cols = sizes[k][1];

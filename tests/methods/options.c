@@ -164,3 +164,19 @@ Test(options, options_may_be_null_and_their_texts_need_not_outlive_the_call) {
         talweg_solver_destroy(solver);
     }
 }
+
+Test(options, a_caller_built_with_a_longer_struct_is_served_unless_it_sets_a_new_field) {
+    struct {
+        talweg_options known;
+        int64_t later;
+    } longer;
+    memset(&longer, 0x5a, sizeof longer);
+    talweg_options_init(&longer.known, sizeof longer);
+    longer.known.device = test_device();
+    talweg_solver *solver = NULL;
+    MUST(talweg_solver_create(generated("poisson2d:2"), &longer.known, &solver, &error));
+    talweg_solver_destroy(solver);
+    longer.later = 1;
+    REFUSED(talweg_solver_create(generated("poisson2d:2"), &longer.known, &solver, &error),
+            TALWEG_ERROR_UNSUPPORTED, "");
+}

@@ -28,6 +28,10 @@ static void destroy_objective(void *objective) {
     talweg_objective_destroy(objective);
 }
 
+talweg_objective *keep_objective(talweg_objective *objective) {
+    return keep(objective, destroy_objective);
+}
+
 problem smooth(function f, int64_t n, const double *x0) {
     talweg_objective *objective = NULL;
     MUST(talweg_objective_from_callback(n, call_function, scratch_copy(&f, 1, sizeof f),
@@ -37,7 +41,7 @@ problem smooth(function f, int64_t n, const double *x0) {
                      .n = n,
                      .x0 = scratch_copy(x0, n, sizeof *x0),
                      .f = f,
-                     .objective = keep(objective, destroy_objective)};
+                     .objective = keep_objective(objective)};
 }
 
 problem built_in(const char *name, int64_t n, double perturbation) {
@@ -49,7 +53,7 @@ problem built_in(const char *name, int64_t n, double perturbation) {
                  .task = TALWEG_MINIMIZE,
                  .n = n,
                  .x0 = x0,
-                 .objective = keep(objective, destroy_objective)};
+                 .objective = keep_objective(objective)};
     for (int k = 0; k < TEST_FUNCTIONS; k++) {
         p.f = among(name, test_functions[k].name) ? test_functions[k].f : p.f;
     }

@@ -28,6 +28,8 @@ typedef struct problem {
     const talweg_objective *objective;
 } problem;
 
+talweg_objective *keep_objective(talweg_objective *objective);
+
 problem quadratic(talweg_task task, const plain *a, const double *b);
 problem dense_system(int64_t n, const double *a, const double *b);
 problem smooth(function f, int64_t n, const double *x0);

@@ -176,3 +176,17 @@ Test(quasi_newton, only_a_dense_method_has_an_h_to_give) {
             "bfgs");
     talweg_solver_destroy(solver);
 }
+
+Test(quasi_newton, h_and_the_steps_are_in_the_callers_units) {
+    enum { N = 4 };
+    FOR_EACH_TASK(task, TALWEG_LSTSQ) {
+        problem p = sample(task, N);
+        p = quadratic(task, plain_scaled(p.a, 1e25), scaled(p.a->rows, 1e-14, p.b));
+        setting where = setting_of(p, JACOBI);
+        expect_directions(&where, options_to_watch("dfp", N - 1));
+        expect_directions(&where, options_to_watch("bfgs", N - 1));
+        const double *inverse = dense_inverse(N, hessian_of(&p));
+        cr_expect(distance((int64_t)N * N, h_after(&where, "bfgs", N), inverse) < 1e-6, "%s",
+                  p.name);
+    }
+}

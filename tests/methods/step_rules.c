@@ -193,3 +193,24 @@ Test(step_rules, long_runs_reach_a_tight_tolerance) {
         expect_solution(&p, &o, minimiser_of(&p), 1e-10);
     }
 }
+
+Test(step_rules, the_mean_gradient_stalls_when_x_no_longer_moves) {
+    problem p = sample(TALWEG_SOLVE, 6);
+    p.x0 = minimiser_of(&p);
+    outcome o = run(&p, options_to_watch("mean-gradient", 2000));
+    expect_status(&o, TALWEG_STALLED);
+}
+
+/* Inside, the library works on a rescaled problem; none of that may show. */
+Test(step_rules, iterates_steps_and_eigenvalues_are_in_the_callers_units) {
+    FOR_EACH_TASK(task, TALWEG_LSTSQ) {
+        for (int k = 0; k < 4; k++) {
+            problem p = sample(task, N);
+            p = quadratic(task, plain_scaled(p.a, k % 2 ? 1e25 : 1e-25),
+                          scaled(p.a->rows, 1e-14, p.b));
+            setting where = setting_of(p, k / 2 ? JACOBI : NO_PRECOND);
+            expect_rule(&where, options_to_watch("aligned", 6), aligned);
+            expect_rule(&where, options_to_watch("yuan", 6), yuan);
+        }
+    }
+}

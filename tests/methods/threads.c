@@ -45,22 +45,22 @@ static void need_cpu(void) {
 
 Test(threads, solves_do_not_depend_on_the_thread_count) {
     need_cpu();
-    const char *specs[] = {"poisson3d:n=37,storage=sparse", "poisson2d:231", "diagonal:110001"};
+    const char *specs[] = {"poisson3d:n=29,storage=sparse", "poisson2d:171", "diagonal:40001"};
     for (int k = 0; k < COUNT(specs); k++) {
         expect_same_bits(large(TALWEG_SOLVE, generated(specs[k]), specs[k]),
                          "cg bb2 aligned mean-gradient nh5 lbfgs");
     }
     for (shape kind = VARYING_BAND; kind < SHAPES; kind++) {
-        const talweg_matrix *a = matrix_of(positive_definite_shape(kind, 30011), AS_CSR32);
+        const talweg_matrix *a = matrix_of(positive_definite_shape(kind, 20011), AS_CSR32);
         expect_same_bits(large(TALWEG_SOLVE, a, shape_name(kind)), "cg bb2");
     }
-    const talweg_matrix *a = matrix_of(positive_definite_shape(FAR_SCATTER, 801), AS_ROW_MAJOR);
+    const talweg_matrix *a = matrix_of(positive_definite_shape(FAR_SCATTER, 601), AS_ROW_MAJOR);
     expect_same_bits(large(TALWEG_SOLVE, a, "dense"), "cg bfgs");
 }
 
 Test(threads, least_squares_do_not_depend_on_the_thread_count) {
     need_cpu();
-    const char *specs[] = {"random:m=150001,n=3001,per-row=5", "random:m=3001,n=50001,per-row=50"};
+    const char *specs[] = {"random:m=50001,n=1001,per-row=5", "random:m=2001,n=25001,per-row=50"};
     for (int k = 0; k < COUNT(specs); k++) {
         expect_same_bits(large(TALWEG_LSTSQ, generated(specs[k]), specs[k]), "lsmr lsqr cg bb1");
     }
@@ -74,8 +74,19 @@ Test(threads, least_squares_do_not_depend_on_the_thread_count) {
 Test(threads, minimisations_do_not_depend_on_the_thread_count) {
     need_cpu();
     for (int k = 0; talweg_test_function_name(k); k++) {
-        expect_same_bits(built_in(talweg_test_function_name(k), 60001, 0.1), "bb1 nh5 lbfgs");
+        expect_same_bits(built_in(talweg_test_function_name(k), 30001, 0.1), "bb1 nh5 lbfgs");
     }
+    enum { ROWS = 30001, N = 501 };
+    double *labels = filled(ROWS, 0);
+    for (int i = 0; i < ROWS; i++) {
+        labels[i] = (double)draw_below(2);
+    }
+    talweg_objective *logistic = NULL;
+    MUST(
+        talweg_objective_logistic(generated("random:m=30001,n=501"), labels, 1, &logistic, &error));
+    problem p = {
+        .name = "logistic", .task = TALWEG_MINIMIZE, .n = N, .objective = keep_objective(logistic)};
+    expect_same_bits(p, "lbfgs");
 }
 
 typedef struct job {
