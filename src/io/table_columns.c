@@ -60,7 +60,7 @@ static talweg_code assign_roles(tw_table *t) {
     for (int64_t j = 0; j < t->layout.width; j++) {
         t->columns[j].role = selection->columns ? TW_UNUSED : TW_UNDECIDED;
     }
-    for (int64_t k = 0; k < selection->count; k++) {
+    for (int64_t k = 0; selection->columns && k < selection->count; k++) {
         t->columns[selection->columns[k]] = (tw_column){.role = TW_NUMBERS, .requested = true};
     }
     if (selection->target >= 0) {

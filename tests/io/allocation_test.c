@@ -5,7 +5,7 @@ FILE_SUITE(allocation);
 
 Test(allocation, may_fail_while_reading_text) {
     static const char *const texts[] = {
-        COORDINATE "2 2 2\n1 1 1\n2 2 1\n",
+        (COORDINATE "2 2 2\n1 1 1\n2 2 1\n"),
         "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1\n2 3 1\n",
         "%%MatrixMarket matrix array real general\n1 2\n1\n2\n",
         "1 1:2 3:4\n-1 2:5\n",
