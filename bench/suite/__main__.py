@@ -22,6 +22,7 @@ from .programs import (
 from .table import HEADINGS, Row, heading, line
 
 QUICK_SHRINK = 64
+QUICK_GPU_ARGUMENTS = (4096, 15)  # rows and iterations
 
 # Title, target for an iteration, and the two run lengths, which end well above rounding level.
 SPARSE = {
@@ -180,10 +181,11 @@ def run(
     )
     if "gpu" in options.rows:
         try:
-            gpus = parse(reports[1])["gpus"]
-            print(
-                "\n" + (execute(programs.path("gpu")) if gpus else "No GPU works here.")
-            )
+            if parse(reports[1])["gpus"]:
+                arguments = QUICK_GPU_ARGUMENTS if options.quick else ()
+                print("\n" + execute(programs.path("gpu"), *arguments))
+            else:
+                print("\nNo GPU works here, so none was timed.")
         except BenchError as error:
             failures.append(f"gpu: {error}")
     print(f"Took {time.monotonic() - started:.0f} s", file=sys.stderr)

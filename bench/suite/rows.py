@@ -27,7 +27,7 @@ FULL_ROWS = {
     "powerlaw": 10**6,
     "lstsq": 2 * 10**6,
 }
-ROWS_IN_300_MB = 107**3
+ROWS_IN_300_MB = 108**3
 FORMATS = ("aij", "sbaij", "sell")
 PRECONDITIONERS = {"jacobi": "Jacobi", "icc": "block ICC", "gamg": "GAMG"}
 
