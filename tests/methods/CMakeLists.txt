@@ -29,6 +29,10 @@ foreach(device cpu:portable cpu:avx2 cpu:avx512 cuda)
     list(APPEND environment TALWEG_TEST_REQUIRE_DEVICE=1)
   endif()
   string(REPLACE ":" "_" name methods_${device})
-  add_test(NAME ${name} COMMAND ${launcher} $<TARGET_FILE:test_methods>)
+  add_test(NAME ${name} COMMAND ${launcher} $<TARGET_FILE:test_methods> --filter "!(large/*)")
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77)
 endforeach()
+
+# The largest problems run once, on the CPU's best instructions.
+add_test(NAME methods_large COMMAND test_methods --filter "large/*")
+set_tests_properties(methods_large PROPERTIES ENVIRONMENT TALWEG_TEST_DEVICE=cpu)

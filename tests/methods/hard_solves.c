@@ -49,7 +49,7 @@ Test(hard_solves, the_hilbert_matrix_does_not_converge_on_the_recurrence_alone) 
     problem p = dense_system(N, hilbert, filled(N, 1));
     FOR_EACH_METHOD(method, TALWEG_SOLVE) {
         if (thorough() || among(method, "cg bfgs")) {
-            talweg_options options = limited(method, thorough() ? 1000 : 200);
+            talweg_options options = limited(method, 1000);
             options.rtol = 1e-12;
             outcome o = run(&p, options);
             if (norm(N, excess_at(&p, o.x)) > 1e-12 * sqrt(N)) {
@@ -67,9 +67,11 @@ Test(hard_solves, scaling_a_or_b_scales_the_answer) {
     FOR_EACH_TASK(task, TALWEG_LSTSQ) {
         problem unscaled = quadratic(task, a, filled(3, 1));
         FOR_EACH_METHOD(method, task) {
-            talweg_options options = limited(method, thorough() && converges(method) ? 500 : 4);
+            /* Here BB2/BB1 is exactly abbmin's threshold, so only its end point is certain. */
+            bool to_the_end = converges(method) && (thorough() || among(method, "abbmin"));
+            talweg_options options = limited(method, to_the_end ? 500 : 4);
             outcome expected = run(&unscaled, options);
-            if (options.max_iterations > 4) {
+            if (to_the_end) {
                 expect_solution(&unscaled, &expected, (double[]){1, 0.5, 1.0 / 3}, 1e-7);
             }
             for (int k = 0; k < (thorough() ? COUNT(scales) : 2); k++) {

@@ -69,7 +69,7 @@ Test(objectives, nh5_and_lbfgs_reach_the_least_value_at_the_published_sizes) {
     }
 }
 
-Test(objectives, nh5_and_lbfgs_reach_the_least_value_with_a_million_variables) {
+Test(large, nh5_and_lbfgs_reach_the_least_value_with_a_million_variables) {
     if (on_cuda()) {
         cr_skip_test("for the CPU only");
     }

@@ -130,6 +130,25 @@ Test(operators, large_tall_and_wide_shapes) {
     expect_rectangular_shape(FAR_SCATTER, 2001, 66001);
 }
 
+/* With many entries a column, A'u may be scattered from the rows of A in place of a transpose. */
+Test(operators, heavy_columns_on_diagonals_and_beyond_sixteen_bits) {
+    for (int far = 0; far <= thorough(); far++) {
+        enum { LENGTH = 60, SPACING = 1150 };
+        int64_t rows = far ? 57000 : 1100;
+        int64_t entries = rows * LENGTH;
+        plain a = {rows, far ? (int64_t)LENGTH * SPACING : rows + LENGTH,
+                   scratch(rows + 1, sizeof(int64_t)), scratch(entries, sizeof(int64_t)),
+                   drawn(entries, -1, 1)};
+        for (int64_t k = 0; k < entries; k++) {
+            a.offsets[k / LENGTH + 1] = k + 1;
+            a.columns[k] =
+                far ? k % LENGTH * SPACING + draw_below(SPACING) : k / LENGTH + k % LENGTH;
+        }
+        problem p = posed(TALWEG_LSTSQ, "heavy columns", &a, false);
+        expect_iterate(&p, for_steps("lsqr", "none", 2), NULL);
+    }
+}
+
 Test(operators, rounding_level_asymmetry_is_accepted) {
     plain *a = positive_definite_shape(VARYING_BAND, thorough() ? 25000 : 600);
     for (int64_t i = 1; i < a->rows; i++) {
