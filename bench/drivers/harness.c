@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/resource.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -102,6 +102,18 @@ static double median_seconds(const bench_driver *d, bench_job *job, plan p, doub
     return median;
 }
 
+/* Not getrusage, whose peak starts from that of the parent process. */
+static long peak_bytes(void) {
+    FILE *status = fopen("/proc/self/status", "r");
+    for (char line[256]; status && fgets(line, sizeof line, status);) {
+        if (strncmp(line, "VmHWM:", 6) == 0) {
+            fclose(status);
+            return 1024 * strtol(line + 6, NULL, 10);
+        }
+    }
+    bench_fail("/proc/self/status gives no peak memory");
+}
+
 int bench_main(int argc, char **argv, const bench_driver *driver) {
     bench_driver d = *driver;
     d.clock = d.clock ? d.clock : bench_clock;
@@ -114,8 +126,7 @@ int bench_main(int argc, char **argv, const bench_driver *driver) {
         d.load(&job);
     }
     double setup_seconds = 0, seconds = median_seconds(&d, &job, p, &setup_seconds);
-    struct rusage resources;
-    getrusage(RUSAGE_SELF, &resources);
+    long peak = peak_bytes();
     if (d.gather) {
         d.gather(&job);
     }
@@ -127,8 +138,7 @@ int bench_main(int argc, char **argv, const bench_driver *driver) {
            "\"residual\": %.9g, \"bytes_per_iteration\": %.0f, \"peak_bytes\": %ld, "
            "\"rows\": %d, \"cols\": %d, \"entries\": %d}\n",
            seconds, setup_seconds, (long long)job.iterations, (long long)job.evaluations, residual,
-           job.bytes_per_iteration, resources.ru_maxrss * 1024, a->rows, a->cols,
-           a->offsets ? a->offsets[a->rows] : 0);
+           job.bytes_per_iteration, peak, a->rows, a->cols, a->offsets ? a->offsets[a->rows] : 0);
     free(job.x);
     bench_free_problem(&job.problem);
     return 0;

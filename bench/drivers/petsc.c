@@ -9,16 +9,20 @@
 
 _Static_assert(sizeof(PetscInt) == sizeof(int32_t), "PETSc must have 32-bit indices");
 
+enum { SELL_SLICE = 8 };
+
 static Mat matrix, precond_source;
 static Vec b, x;
 
-/* This rank's share of n items is [*first, *first + count). */
+/* This rank's share of n items is [*first, *first + count). Shares are whole SELL slices,
+ * because PETSc 3.18's transposed product is wrong on a partial one. */
 static PetscInt share(PetscInt n, PetscInt *first) {
     int rank, ranks;
     MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
     MPI_Comm_size(PETSC_COMM_WORLD, &ranks);
-    *first = (PetscInt)((int64_t)n * rank / ranks);
-    return (PetscInt)((int64_t)n * (rank + 1) / ranks) - *first;
+    PetscInt each = (n / ranks + SELL_SLICE - 1) / SELL_SLICE * SELL_SLICE;
+    *first = PetscMin(n, each * rank);
+    return rank == ranks - 1 ? n - *first : PetscMin(each, n - *first);
 }
 
 static void load(bench_job *job) {

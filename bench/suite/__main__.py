@@ -15,6 +15,7 @@ from .programs import (
     SOURCE,
     BenchError,
     Programs,
+    cpu_model,
     distinct_cores,
     execute,
     parse,
@@ -139,7 +140,7 @@ def print_table(bench: rows.Bench, chosen: dict[str, tuple[str, Measure]]) -> li
         except rows.NoInput as reason:
             cells = ("", "", "", "", "skipped", "", str(reason))
         except BenchError as error:
-            cells = ("", "", "", "", "**failed**", "", "")
+            cells = ("", "", "", "", "**failed**", "", str(error).splitlines()[0])
             failures.append(f"{name}: {error}")
         print(line((title, *cells)), flush=True)
     for appendix in appendices:
@@ -163,15 +164,14 @@ def run(
         threads: parse(report)["bandwidth"] for threads, report in reports.items()
     }
     rates = ", ".join(f"{rate / 1e9:.1f} GB/s on {n}" for n, rate in bandwidth.items())
-    print(
-        f"{reports[1].splitlines()[0]}. Cores: {options.cores}. Streaming bandwidth: {rates}."
-    )
+    print(f"{cpu_model()}: {reports[1].splitlines()[0]}.")
+    print(f"Cores: {options.cores}. Streaming bandwidth: {rates}.")
     print(
         f"Interleaved rounds: {options.repeats}. A ratio above 1 is in Talweg's favour."
     )
     if options.quick:
         print(
-            f"**Quick run: problems are {QUICK_SHRINK} times smaller than the targets assume.**"
+            f"**Quick run: problems are up to {QUICK_SHRINK} times smaller than the targets assume.**"
         )
     print()
     shrink = QUICK_SHRINK if options.quick else 1

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -49,6 +50,11 @@ def parse(output: str) -> Sample:
     """A driver's last line is a JSON object."""
     sample: Sample = json.loads(output.splitlines()[-1])
     return sample
+
+
+def cpu_model() -> str:
+    found = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return found[1] if found else os.uname().machine
 
 
 def distinct_cores() -> list[int]:

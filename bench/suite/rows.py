@@ -49,7 +49,8 @@ class Bench:
     solves: dict[str, Sample] = field(default_factory=dict)
 
     def matrix(self, kind: str) -> Path:
-        return self.programs.prepare(f"{kind}:{FULL_ROWS[kind] // self.shrink}")
+        rows = FULL_ROWS[kind] // self.shrink // 8 * 8  # whole slices: see petsc.c
+        return self.programs.prepare(f"{kind}:{rows}")
 
     def driver(self, name: str, *arguments: object) -> Contender:
         return partial(self.programs.driver, name, *arguments)
@@ -112,6 +113,8 @@ def lsqr_iteration(bench: Bench) -> Row:
     }
     peers["SciPy"] = partial(bench.programs.scipy, "lsqr", matrix, lengths)
     result = bench.same_iterates(bench.driver("talweg", "-m", "lsqr", *job), peers)
+    # The target is against PETSc, so SciPy goes last whatever its time.
+    result.peers["SciPy"] = result.peers.pop("SciPy")
     return speed_row(result, 2, share=bench.share(result.ours))
 
 
@@ -197,7 +200,7 @@ def sparse_memory(bench: Bench) -> Row:
 
 
 def bb1_memory(bench: Bench) -> Row:
-    n, condition, allowed = 10**7 // bench.shrink, 1000, 80
+    n, condition, allowed = 10**7 // math.isqrt(bench.shrink), 1000, 80
     with tempfile.NamedTemporaryFile(dir=bench.programs.build, suffix=".npy") as file:
         job = ("--method", "bb1", "--device", "cpu", "-o", file.name)
         run, peak = bench.programs.talweg_program(
