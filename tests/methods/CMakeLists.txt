@@ -35,4 +35,5 @@ endforeach()
 
 # The largest problems run once, on the CPU's best instructions.
 add_test(NAME methods_large COMMAND test_methods --filter "large/*")
-set_tests_properties(methods_large PROPERTIES ENVIRONMENT TALWEG_TEST_DEVICE=cpu)
+set_tests_properties(methods_large PROPERTIES
+  ENVIRONMENT "TALWEG_TEST_DEVICE=cpu;OMP_WAIT_POLICY=passive")
