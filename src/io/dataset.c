@@ -1,13 +1,7 @@
 /* The public functions that read. */
-#include "io/reader.h"
-#include "problems/matrix.h"
+#include "io/dataset.h"
 
-struct talweg_dataset {
-    talweg_matrix *matrix;
-    tw_content extras; /* the right-hand side and the names */
-    const char *format;
-    tw_notices notices;
-};
+#include "problems/matrix.h"
 
 static talweg_code adopt(tw_content *content, talweg_dataset *dataset, talweg_error *error) {
     tw_content all = *content;
@@ -58,18 +52,23 @@ static talweg_code read_dataset(tw_reader *reader, talweg_dataset **dataset) {
     return code;
 }
 
-static talweg_code name_file(talweg_code code, const char *path, talweg_error *error) {
+talweg_code tw_name_file(talweg_code code, const char *path, talweg_error *error) {
     return tw_locate_failure(code, strcmp(path, "-") == 0 ? "standard input" : path, error);
 }
 
-talweg_code talweg_dataset_read(const char *path, const talweg_read_options *options,
-                                talweg_dataset **dataset, talweg_error *error) {
+talweg_code tw_dataset_begin(const char *path, talweg_dataset **dataset, talweg_error *error) {
     if (dataset) {
         *dataset = NULL;
     }
     if (!path || !dataset) {
         return TW_FAIL(error, TALWEG_ERROR_ARGUMENT, "path and dataset must not be NULL");
     }
+    return TALWEG_OK;
+}
+
+talweg_code tw_dataset_stream(const char *path, const talweg_read_options *options,
+                              tw_entry_sink *sink, talweg_dataset **dataset, talweg_error *error) {
+    TW_TRY(tw_dataset_begin(path, dataset, error));
     tw_reader reader = {.path = path, .error = error};
     if (options) {
         if (options->size < offsetof(talweg_read_options, intercept) + sizeof options->intercept) {
@@ -79,7 +78,14 @@ talweg_code talweg_dataset_read(const char *path, const talweg_read_options *opt
         memcpy(&reader.options, options,
                options->size < sizeof reader.options ? options->size : sizeof reader.options);
     }
-    return name_file(read_dataset(&reader, dataset), path, error);
+    bool selects = reader.options.target || reader.options.columns || reader.options.intercept;
+    reader.sink = selects ? NULL : sink;
+    return tw_name_file(read_dataset(&reader, dataset), path, error);
+}
+
+talweg_code talweg_dataset_read(const char *path, const talweg_read_options *options,
+                                talweg_dataset **dataset, talweg_error *error) {
+    return tw_dataset_stream(path, options, NULL, dataset, error);
 }
 
 const talweg_matrix *talweg_dataset_matrix(const talweg_dataset *dataset) {
@@ -150,5 +156,5 @@ talweg_code talweg_vector_read(const char *path, int64_t n, double *values, talw
         code = copy_vector(dataset, n, values, error);
     }
     talweg_dataset_destroy(dataset);
-    return name_file(code, path, error);
+    return tw_name_file(code, path, error);
 }

@@ -139,7 +139,9 @@ static talweg_code prepare(tw_reader *reader, tw_market *market) {
                            market->entries);
     }
     if (market->coordinate) {
-        return tw_triplets_allocate(&reader->triplets, market->entries, reader->error);
+        return reader->sink
+                   ? TALWEG_OK
+                   : tw_triplets_allocate(&reader->triplets, market->entries, reader->error);
     }
     TW_NEW_ARRAY(reader->triplets.values, rows * cols, "the matrix", reader->error);
     return TALWEG_OK;
@@ -179,6 +181,11 @@ talweg_code tw_read_market(tw_reader *reader) {
     TW_TRY(read_banner(reader, &market));
     TW_TRY(read_size_line(reader, &market));
     TW_TRY(tw_failure_at_line(prepare(reader, &market), market.size_line, reader->error));
+    if (market.coordinate && reader->sink) {
+        content->rows = content->cols = 0;
+        return tw_stream_market_entries(&market, &reader->text, triplets, reader->sink,
+                                        reader->error);
+    }
     TW_TRY(tw_read_market_entries(&market, &reader->text, triplets, reader->error));
     if (!market.coordinate) {
         content->layout = TALWEG_COLUMN_MAJOR;

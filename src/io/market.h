@@ -12,10 +12,15 @@ typedef struct tw_market {
     int64_t rows, cols;
     int64_t entries; /* the number of lines with data */
     int64_t size_line;
+    int64_t streamed; /* entries that have gone to a sink */
 } tw_market;
 
 /* Reads the rest of the file into triplets that have room for it. An array gives values only. */
 talweg_code tw_read_market_entries(const tw_market *market, tw_text *text, tw_triplets *triplets,
                                    talweg_error *error);
+
+/* The same for a coordinate file, in blocks, of which there is at least one. */
+talweg_code tw_stream_market_entries(tw_market *market, tw_text *text, tw_triplets *block,
+                                     tw_entry_sink *sink, talweg_error *error);
 
 #endif

@@ -48,7 +48,7 @@ static inline talweg_code take_index(const tw_text *text, const char **at, int64
 static inline talweg_code take_entry(const tw_market *market, const tw_text *text, const char **at,
                                      int64_t line, const tw_triplets *to, int64_t k,
                                      talweg_error *error) {
-    if (k == market->entries) {
+    if (market->streamed + k == market->entries) {
         return TW_BAD_LINE(error, line,
                            "there are more entries than the %" PRId64 " that line %" PRId64
                            " promises",
@@ -134,7 +134,7 @@ static talweg_code parse_block(const tw_market *market, tw_text *text, tw_triple
     count = count < omp_get_max_threads() ? count : omp_get_max_threads();
     count = count < MOST_PIECES ? count : MOST_PIECES;
     int64_t lines = cut(text, to->count, count, pieces);
-    if (to->count + lines > market->entries) { /* there is no room for gaps */
+    if (market->streamed + to->count + lines > market->entries) { /* there is no room for gaps */
         count = 1;
         pieces[0].end = text->end;
     }
@@ -153,6 +153,17 @@ static talweg_code parse_block(const tw_market *market, tw_text *text, tw_triple
     return TALWEG_OK;
 }
 
+static talweg_code require_all(const tw_market *market, const tw_text *text, int64_t count,
+                               talweg_error *error) {
+    if (count < market->entries) {
+        return TW_BAD_LINE(error, text->line - 1,
+                           "the file is cut off: it ends after %" PRId64 " of the %" PRId64
+                           " entries that line %" PRId64 " promises",
+                           count, market->entries, market->size_line);
+    }
+    return TALWEG_OK;
+}
+
 talweg_code tw_read_market_entries(const tw_market *market, tw_text *text, tw_triplets *triplets,
                                    talweg_error *error) {
     do {
@@ -161,11 +172,21 @@ talweg_code tw_read_market_entries(const tw_market *market, tw_text *text, tw_tr
         }
         TW_TRY(tw_text_extend(text));
     } while (text->at < text->end);
-    if (triplets->count < market->entries) {
-        return TW_BAD_LINE(error, text->line - 1,
-                           "the file is cut off: it ends after %" PRId64 " of the %" PRId64
-                           " entries that line %" PRId64 " promises",
-                           triplets->count, market->entries, market->size_line);
-    }
-    return TALWEG_OK;
+    return require_all(market, text, triplets->count, error);
+}
+
+talweg_code tw_stream_market_entries(tw_market *market, tw_text *text, tw_triplets *block,
+                                     tw_entry_sink *sink, talweg_error *error) {
+    *sink = (tw_entry_sink){sink->take, true, market->rows, market->cols, market->mirror};
+    do {
+        TW_TRY(tw_triplets_allocate(block, tw_count_lines(text->at, text->end), error));
+        if (text->at < text->end) {
+            TW_TRY(parse_block(market, text, block, error));
+        }
+        TW_TRY(sink->take(sink, block, error));
+        market->streamed += block->count;
+        tw_triplets_free(block);
+        TW_TRY(tw_text_extend(text));
+    } while (text->at < text->end);
+    return require_all(market, text, market->streamed, error);
 }

@@ -23,6 +23,7 @@ typedef struct tw_reader {
     int64_t vector_length; /* the length that the caller expects; 0 for a matrix */
     talweg_error *error;
     tw_notices *notices;
+    tw_entry_sink *sink; /* NULL, or where a format that can stream its entries sends them */
 
     tw_source source;
     tw_text text;

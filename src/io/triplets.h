@@ -10,6 +10,14 @@ typedef struct tw_triplets {
     double *values;
 } tw_triplets;
 
+/* Takes a matrix's entries a block at a time, so that they are never all in one place. */
+typedef struct tw_entry_sink {
+    talweg_code (*take)(struct tw_entry_sink *sink, const tw_triplets *block, talweg_error *error);
+    bool used; /* set by the reader before the first block, as are the next three */
+    int64_t rows, cols;
+    int mirror;
+} tw_entry_sink;
+
 /* Room for `capacity` entries. Memory is not touched until they arrive. */
 talweg_code tw_triplets_allocate(tw_triplets *triplets, int64_t capacity, talweg_error *error);
 void tw_triplets_free(tw_triplets *triplets);

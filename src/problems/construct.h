@@ -33,6 +33,18 @@ talweg_code tw_refuse_entry(double value, int64_t row, int64_t column, talweg_er
 talweg_code tw_csr_allocate(int64_t rows, int64_t cols, double entries, tw_csr_arrays *arrays,
                             talweg_error *error);
 
+void tw_csr_free(tw_csr_arrays arrays);
+
+/* The first also sets csr->entries, which the second needs. */
+talweg_code tw_csr_check_offsets(tw_csr *csr, talweg_error *error);
+talweg_code tw_csr_check_range(const tw_csr *csr, talweg_error *error);
+
+/* Columns are cut to 32 bits. */
+talweg_code tw_csr_copy(const tw_csr *csr, tw_csr_arrays *copy, talweg_error *error);
+
+/* Repeats go by value, so that their sum ignores their order. */
+void tw_sort_row(int32_t *columns, double *values, int64_t count);
+
 /* Takes over arrays whose columns are known to rise strictly along each row. */
 talweg_code tw_matrix_adopt_sorted(int64_t rows, int64_t cols, tw_csr_arrays arrays,
                                    talweg_matrix **matrix, talweg_error *error);

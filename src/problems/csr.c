@@ -3,7 +3,7 @@
 #include "core/memory.h"
 #include "problems/construct.h"
 
-static void free_arrays(tw_csr_arrays arrays) {
+void tw_csr_free(tw_csr_arrays arrays) {
     free(arrays.offsets);
     free(arrays.columns);
     free(arrays.values);
@@ -20,7 +20,7 @@ talweg_code tw_csr_allocate(int64_t rows, int64_t cols, double entries, tw_csr_a
     arrays->columns = tw_allocate((int64_t)entries, sizeof *arrays->columns, what, error);
     arrays->values = tw_allocate((int64_t)entries, sizeof *arrays->values, what, error);
     if (!arrays->offsets || !arrays->columns || !arrays->values) {
-        free_arrays(*arrays);
+        tw_csr_free(*arrays);
         return TALWEG_ERROR_MEMORY;
     }
     arrays->offsets[0] = 0;
@@ -46,8 +46,7 @@ int64_t tw_csr_split(const tw_csr *csr, int part, int parts) {
     return part == parts ? csr->rows : first_row_from(csr, csr->entries / parts * part);
 }
 
-/* Also sets csr->entries. */
-static talweg_code check_offsets(tw_csr *csr, talweg_error *error) {
+talweg_code tw_csr_check_offsets(tw_csr *csr, talweg_error *error) {
     if (!csr->offsets) {
         return TW_FAIL(error, TALWEG_ERROR_ARGUMENT, "the array of row offsets is NULL");
     }
@@ -91,7 +90,7 @@ static bool is_canonical(tw_csr csr) {
     return !faults;
 }
 
-static talweg_code check_range(const tw_csr *csr, talweg_error *error) {
+talweg_code tw_csr_check_range(const tw_csr *csr, talweg_error *error) {
     for (int64_t k = 0; k < csr->entries; k++) {
         int64_t column = tw_csr_column(csr, k);
         if (column < 0 || column >= csr->cols) {
@@ -108,13 +107,13 @@ static talweg_code check_structure(tw_csr *csr, bool *canonical, talweg_matrix *
                                    talweg_error *error) {
     TW_TRY(tw_matrix_begin(csr->rows, csr->cols, matrix, error));
     TW_TRY(tw_require_columns(csr->cols, error));
-    TW_TRY(check_offsets(csr, error));
+    TW_TRY(tw_csr_check_offsets(csr, error));
     *canonical = is_canonical(*csr);
-    return *canonical ? TALWEG_OK : check_range(csr, error);
+    return *canonical ? TALWEG_OK : tw_csr_check_range(csr, error);
 }
 
-/* Shell sort, which needs no memory. Repeats go by value, so their sum ignores their order. */
-static void sort_row(int32_t *columns, double *values, int64_t count) {
+/* Shell sort, which needs no memory. */
+void tw_sort_row(int32_t *columns, double *values, int64_t count) {
     for (int64_t gap = count; gap > 1;) {
         gap = gap < 16 ? 1 : gap * 5 / 11;
         for (int64_t k = gap; k < count; k++) {
@@ -137,7 +136,7 @@ static void sort_and_sum(int64_t rows, tw_csr_arrays a) {
 #pragma omp parallel for if (a.offsets[rows] >= TW_THREADED_ENTRIES) schedule(dynamic, 1024)
     for (int64_t row = 0; row < rows; row++) {
         int64_t start = a.offsets[row];
-        sort_row(a.columns + start, a.values + start, a.offsets[row + 1] - start);
+        tw_sort_row(a.columns + start, a.values + start, a.offsets[row + 1] - start);
     }
     int64_t kept = 0;
     for (int64_t row = 0, k = 0; row < rows; row++) {
@@ -170,7 +169,7 @@ static talweg_code finish_sparse(tw_csr csr, tw_csr_arrays owned, talweg_matrix 
     if (bad >= 0) {
         talweg_code code = tw_refuse_entry(csr.values[bad], first_row_from(&csr, bad + 1) - 1,
                                            tw_csr_column(&csr, bad), error);
-        free_arrays(owned);
+        tw_csr_free(owned);
         return code;
     }
     return tw_matrix_finish(&draft, matrix, error);
@@ -188,13 +187,25 @@ talweg_code tw_matrix_adopt_csr(int64_t rows, int64_t cols, int64_t *offsets, in
     bool canonical = false;
     talweg_code code = check_structure(&csr, &canonical, matrix, error);
     if (code != TALWEG_OK) {
-        free_arrays(arrays);
+        tw_csr_free(arrays);
         return code;
     }
     if (!canonical) {
         sort_and_sum(rows, arrays);
     }
     return finish_sparse(csr, arrays, matrix, error);
+}
+
+talweg_code tw_csr_copy(const tw_csr *csr, tw_csr_arrays *copy, talweg_error *error) {
+    TW_TRY(tw_csr_allocate(csr->rows, 0, (double)csr->entries, copy, error));
+    for (int64_t row = 0; row <= csr->rows; row++) {
+        copy->offsets[row] = tw_csr_offset(csr, row);
+    }
+    for (int64_t k = 0; k < csr->entries; k++) {
+        copy->columns[k] = (int32_t)tw_csr_column(csr, k);
+        copy->values[k] = csr->values[k];
+    }
+    return TALWEG_OK;
 }
 
 static talweg_code borrow(tw_csr csr, talweg_matrix **matrix, talweg_error *error) {
@@ -204,14 +215,7 @@ static talweg_code borrow(tw_csr csr, talweg_matrix **matrix, talweg_error *erro
     if (canonical) {
         return finish_sparse(csr, copy, matrix, error);
     }
-    TW_TRY(tw_csr_allocate(csr.rows, csr.cols, (double)csr.entries, &copy, error));
-    for (int64_t row = 0; row <= csr.rows; row++) {
-        copy.offsets[row] = tw_csr_offset(&csr, row);
-    }
-    for (int64_t k = 0; k < csr.entries; k++) {
-        copy.columns[k] = (int32_t)tw_csr_column(&csr, k);
-        copy.values[k] = csr.values[k];
-    }
+    TW_TRY(tw_csr_copy(&csr, &copy, error));
     sort_and_sum(csr.rows, copy);
     return tw_matrix_adopt_sorted(csr.rows, csr.cols, copy, matrix, error);
 }

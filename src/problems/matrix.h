@@ -54,7 +54,7 @@ struct talweg_matrix {
     void *user;
 
     const struct tw_halo *halo; /* set if these are one rank's rows: see backend/ranks.h */
-    void *owned[3];             /* freed with the matrix */
+    void *owned[6];             /* freed with the matrix */
 };
 
 /* Both check the data as the public constructors do (rows may be unsorted and have repeats), and
@@ -76,17 +76,20 @@ talweg_code tw_matrix_rows_to_sparse(const talweg_matrix *matrix, int64_t first,
 talweg_code tw_matrix_transpose(const talweg_matrix *matrix, talweg_matrix **transpose,
                                 talweg_error *error);
 
-/* The next three take any host matrix but a callback. */
+/* The next four take any host matrix but a callback. */
 
 /* Refuses a square matrix whose asymmetry is above rounding level, naming the entry (from 1) and
  * pointing to lstsq. `name` is "A" or "the preconditioner". */
 talweg_code tw_matrix_require_symmetric(const talweg_matrix *matrix, const char *name,
                                         talweg_error *error);
 
+/* y = Ax or A'x, by rows and with no checks. */
+void tw_multiply_stored(const talweg_matrix *a, bool transposed, const double *x, double *y);
+
 /* diagonal[i] = gain a_ii, for each row. */
 void tw_matrix_diagonal(const talweg_matrix *matrix, double gain, double *diagonal);
 
-/* squares[j] = the sum over i of (gain a_ij)^2, for each column. */
+/* squares[j] = the sum over i of (gain a_ij)^2, for each column, ghosts too. */
 void tw_matrix_column_squares(const talweg_matrix *matrix, double gain, double *squares);
 
 #endif

@@ -2,6 +2,7 @@
 #include "core/error.h"
 #include "problems/construct.h"
 #include "problems/entries.h"
+#include "ranks/part.h"
 
 #include <float.h>
 #include <math.h>
@@ -46,7 +47,7 @@ static inline void scatter_square(void *context, int64_t column, double value) {
     scatter->y[column] += scaled * scaled;
 }
 
-static void multiply_stored(const talweg_matrix *a, bool transposed, const double *x, double *y) {
+void tw_multiply_stored(const talweg_matrix *a, bool transposed, const double *x, double *y) {
     if (transposed) {
         memset(y, 0, (size_t)a->cols * sizeof *y);
         for (int64_t row = 0; row < a->rows; row++) {
@@ -89,6 +90,9 @@ static talweg_code require_host(const talweg_matrix *matrix, talweg_error *error
 talweg_code talweg_matrix_multiply(const talweg_matrix *matrix, bool transposed, const double *x,
                                    double *y, talweg_error *error) {
     TW_TRY(require_host(matrix, error));
+    if (matrix->halo) {
+        return tw_part_multiply(matrix, transposed, x, y, error);
+    }
     if (!x || !y || x == y) {
         return TW_FAIL(error, TALWEG_ERROR_ARGUMENT, "x and y must be two arrays, and not NULL");
     }
@@ -96,7 +100,7 @@ talweg_code talweg_matrix_multiply(const talweg_matrix *matrix, bool transposed,
         return multiply_callback(matrix, transposed, x, y, error);
     }
     talweg_matrix by_rows = is_column_major(matrix) ? flipped(matrix) : *matrix;
-    multiply_stored(&by_rows, transposed != is_column_major(matrix), x, y);
+    tw_multiply_stored(&by_rows, transposed != is_column_major(matrix), x, y);
     return TALWEG_OK;
 }
 
@@ -118,7 +122,7 @@ void tw_matrix_diagonal(const talweg_matrix *matrix, double gain, double *diagon
 }
 
 void tw_matrix_column_squares(const talweg_matrix *matrix, double gain, double *squares) {
-    memset(squares, 0, (size_t)matrix->cols * sizeof *squares);
+    memset(squares, 0, (size_t)(matrix->halo ? matrix->csr.cols : matrix->cols) * sizeof *squares);
     if (is_column_major(matrix)) {
         for (int64_t column = 0; column < matrix->cols; column++) {
             for (int64_t row = 0; row < matrix->rows; row++) {
@@ -166,11 +170,16 @@ static void sum_entries(const talweg_matrix *a, double *sum, double *frobenius_n
         add_term(&entries, copies * value);
         add_term(&squares, copies * value * value);
     }
+    double total = (entries.sum + entries.lost) / gain;
+    double norm = sqrt(squares.sum + squares.lost) / gain;
+    if (a->halo) {
+        tw_part_add_summaries(a, &total, &norm);
+    }
     if (sum) {
-        *sum = (entries.sum + entries.lost) / gain;
+        *sum = total;
     }
     if (frobenius_norm) {
-        *frobenius_norm = sqrt(squares.sum + squares.lost) / gain;
+        *frobenius_norm = norm;
     }
 }
 
@@ -184,7 +193,7 @@ talweg_code talweg_matrix_summarize(const talweg_matrix *matrix, double *sum,
     if (symmetric) {
         talweg_error reason;
         talweg_code code = tw_matrix_require_symmetric(matrix, "A", &reason);
-        if (code == TALWEG_ERROR_MEMORY) {
+        if (code != TALWEG_OK && code != TALWEG_ERROR_INPUT) {
             return TW_FAIL(error, code, "%s", reason.message);
         }
         *symmetric = code == TALWEG_OK;

@@ -1,21 +1,28 @@
 /* Symmetry to rounding level: |a_ij - a_ji| <= tolerance max(|a_ij|, |a_ji|, sqrt|a_ii a_jj|).
  * The scale is local, so a huge entry elsewhere hides nothing. */
+#include "problems/symmetry.h"
+
 #include "core/error.h"
 #include "core/memory.h"
 #include "problems/construct.h"
 #include "problems/entries.h"
+#include "ranks/part.h"
 
 #include <math.h>
 #include <omp.h>
 
 static const double tolerance = 1e-12;
 
+bool tw_mirrors_agree(double a_ij, double a_ji, double a_ii, double a_jj) {
+    double gap = fabs(a_ij - a_ji);
+    return gap <= tolerance * fmax(fabs(a_ij), fabs(a_ji)) ||
+           gap <= tolerance * sqrt(fabs(a_ii)) * sqrt(fabs(a_jj));
+}
+
 static bool within_rounding(const talweg_matrix *a, int64_t i, int64_t j, double value,
                             double mirror) {
-    double gap = fabs(value - mirror);
-    return gap <= tolerance * fmax(fabs(value), fabs(mirror)) ||
-           gap <= tolerance * sqrt(fabs(tw_stored_entry(a, i, i))) *
-                      sqrt(fabs(tw_stored_entry(a, j, j)));
+    return tw_mirrors_agree(value, mirror, 0, 0) ||
+           tw_mirrors_agree(value, mirror, tw_stored_entry(a, i, i), tw_stored_entry(a, j, j));
 }
 
 /* Pairs each entry left of the diagonal in rows [first, last) with its mirror, and adds to
@@ -28,6 +35,9 @@ static bool lower_entries_agree(const talweg_matrix *a, int64_t first, int64_t l
     for (int64_t i = first; i < last; i++) {
         int64_t start = tw_csr_offset(&csr, i);
         int64_t end = tw_csr_offset(&csr, i + 1);
+        while (a->halo && end > start && tw_csr_column(&csr, end - 1) >= a->cols) {
+            end--; /* a ghost */
+        }
         int64_t k = start;
         for (; k < end && tw_csr_column(&csr, k) < i; k++) {
             int64_t j = tw_csr_column(&csr, k);
@@ -93,25 +103,36 @@ typedef struct fault_search {
 
 static inline void note_first_fault(void *context, int64_t column, double value) {
     fault_search *search = context;
-    if (search->column < 0 && !within_rounding(search->a, search->row, column, value,
-                                               tw_stored_entry(search->a, column, search->row))) {
+    if (search->column < 0 && column < search->a->cols &&
+        !within_rounding(search->a, search->row, column, value,
+                         tw_stored_entry(search->a, column, search->row))) {
         search->column = column;
     }
 }
 
-static talweg_code refuse_first_fault(const talweg_matrix *a, const char *name,
-                                      talweg_error *error) {
-    for (int64_t i = 0; i < a->rows; i++) {
-        fault_search search = {a, i, -1};
-        tw_walk_row(a, i, note_first_fault, &search);
+talweg_code tw_refuse_asymmetry(const char *name, int64_t i, int64_t j, double a_ij, double a_ji,
+                                talweg_error *error) {
+    return TW_FAIL(error, TALWEG_ERROR_INPUT,
+                   "%s is not symmetric: entry (%" PRId64 ", %" PRId64 ") is %.15g but "
+                   "entry (%" PRId64 ", %" PRId64 ") is %.15g; for a general matrix, use lstsq",
+                   name, i + 1, j + 1, a_ij, j + 1, i + 1, a_ji);
+}
+
+talweg_code tw_require_symmetric_block(const talweg_matrix *matrix, int64_t first, const char *name,
+                                       talweg_error *error) {
+    bool proven = true;
+    if (matrix->kind == TW_SPARSE) {
+        TW_TRY(prove_sparse(matrix, &proven, error));
+    } else if (matrix->kind == TW_DENSE) {
+        proven = prove_dense(matrix);
+    }
+    for (int64_t i = 0; !proven && i < matrix->rows; i++) {
+        fault_search search = {matrix, i, -1};
+        tw_walk_row(matrix, i, note_first_fault, &search);
         int64_t j = search.column;
         if (j >= 0) {
-            return TW_FAIL(error, TALWEG_ERROR_INPUT,
-                           "%s is not symmetric: entry (%" PRId64 ", %" PRId64 ") is %.15g but "
-                           "entry (%" PRId64 ", %" PRId64 ") is %.15g; for a general matrix, "
-                           "use lstsq",
-                           name, i + 1, j + 1, tw_stored_entry(a, i, j), j + 1, i + 1,
-                           tw_stored_entry(a, j, i));
+            return tw_refuse_asymmetry(name, first + i, first + j, tw_stored_entry(matrix, i, j),
+                                       tw_stored_entry(matrix, j, i), error);
         }
     }
     return TALWEG_OK;
@@ -119,17 +140,15 @@ static talweg_code refuse_first_fault(const talweg_matrix *a, const char *name,
 
 talweg_code tw_matrix_require_symmetric(const talweg_matrix *matrix, const char *name,
                                         talweg_error *error) {
-    if (matrix->rows != matrix->cols) {
+    int64_t rows = 0;
+    int64_t cols = 0;
+    talweg_matrix_whole_size(matrix, &rows, &cols, NULL);
+    if (rows != cols) {
         return TW_FAIL(error, TALWEG_ERROR_INPUT,
                        "%s is %" PRId64 " by %" PRId64 ", not square; for a general matrix, "
                        "use lstsq",
-                       name, matrix->rows, matrix->cols);
+                       name, rows, cols);
     }
-    bool proven = true;
-    if (matrix->kind == TW_SPARSE) {
-        TW_TRY(prove_sparse(matrix, &proven, error));
-    } else if (matrix->kind == TW_DENSE) {
-        proven = prove_dense(matrix);
-    }
-    return proven ? TALWEG_OK : refuse_first_fault(matrix, name, error);
+    return matrix->halo ? tw_part_require_symmetric(matrix, name, error)
+                        : tw_require_symmetric_block(matrix, 0, name, error);
 }

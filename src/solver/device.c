@@ -2,6 +2,7 @@
 #include "core/clock.h"
 #include "core/error.h"
 #include "cpu/cpu.h"
+#include "ranks/group.h"
 #include "solver/module.h"
 #include "solver/solver.h"
 
@@ -10,15 +11,8 @@
 #include <string.h>
 
 static const tw_cuda_module *load_cuda(talweg_error *error) {
-    const tw_cuda_module *module = tw_load_module("libtalweg-cuda.so", "talweg_cuda_module", "CUDA",
-                                                  TALWEG_ERROR_DEVICE, error);
-    if (module && strcmp(module->version, TALWEG_VERSION) != 0) {
-        tw_set_error(error, TALWEG_ERROR_DEVICE,
-                     "the CUDA module is of version %s, and the library of " TALWEG_VERSION,
-                     module->version);
-        return NULL;
-    }
-    return module;
+    return tw_load_module("libtalweg-cuda.so", "talweg_cuda_module", "CUDA", TALWEG_ERROR_DEVICE,
+                          error);
 }
 
 talweg_code talweg_cuda_device_count(int *count, talweg_error *error) {
@@ -66,8 +60,8 @@ static talweg_code open_named(const char *device, int threads, const tw_ranks *r
 
 talweg_code tw_open_backend(const char *device, int threads, const tw_ranks *ranks,
                             tw_backend **backend, talweg_error *error) {
-    TW_TRY(
-        open_named(device, threads > 0 ? threads : omp_get_max_threads(), ranks, backend, error));
+    int offered = ranks ? tw_group_of(ranks)->threads : omp_get_max_threads();
+    TW_TRY(open_named(device, threads > 0 ? threads : offered, ranks, backend, error));
     (*backend)->ranks = ranks;
     return TALWEG_OK;
 }

@@ -1,15 +1,21 @@
 /* The Hessian's diagonal: Jacobi's weights, a first test of definiteness, and a norm of A. */
 #include "core/error.h"
 #include "core/memory.h"
+#include "ranks/part.h"
 #include "solver/solver.h"
 
-/* Other ranks hold more of this rank's columns. */
-static void add_ghost_columns(const tw_run *run, const tw_halo *halo, double *squares) {
-    double *returned = squares + run->room;
-    halo->exchange_back(halo, squares + tw_padded(run->cols), returned);
-    for (int64_t k = 0; k < halo->send_count; k++) {
-        squares[halo->send_index[k]] += returned[k];
+/* The one value that all ranks' entries have; 0 if they differ. */
+static double common_value(const tw_ranks *ranks, const double *values, int64_t count) {
+    int64_t equal = 0;
+    while (equal < count && values[equal] == values[0]) {
+        equal++;
     }
+    double value = equal > 0 && equal == count ? values[0] : 0;
+    double bounds[] = {count > 0 ? value : -INFINITY, count > 0 ? -value : -INFINITY};
+    if (ranks) {
+        ranks->max(ranks, bounds, 2);
+    }
+    return bounds[0] == -bounds[1] ? bounds[0] : 0;
 }
 
 /* Sets *uniform to the diagonal's one value, if it has only one. */
@@ -28,14 +34,10 @@ static talweg_code upload_diagonal(talweg_solver *solver, double *uniform, talwe
     } else {
         tw_matrix_column_squares(a, run->s->gain, diagonal);
         if (a->halo) {
-            add_ghost_columns(run, a->halo, diagonal);
+            tw_return_ghosts(a, diagonal, diagonal + run->room);
         }
     }
-    int64_t equal = 0;
-    while (equal < run->cols && diagonal[equal] == diagonal[0]) {
-        equal++;
-    }
-    *uniform = equal > 0 && equal == run->cols ? diagonal[0] : 0;
+    *uniform = common_value(solver->ranks, diagonal, run->cols);
     tw_copy(run, run->frame.weights, TALWEG_DEVICE, diagonal, TALWEG_HOST, run->cols);
     free(diagonal);
     return TALWEG_OK;

@@ -37,5 +37,12 @@ const void *tw_load_module(const char *name, const char *symbol, const char *fea
     if (module) {
         (void)dlclose(module);
     }
+    const char *version = found ? *(const char *const *)found : TALWEG_VERSION;
+    if (strcmp(version, TALWEG_VERSION) != 0) {
+        tw_set_error(error, code,
+                     "the %s module is of version %s, and the library of " TALWEG_VERSION, feature,
+                     version);
+        return NULL;
+    }
     return found;
 }

@@ -4,8 +4,9 @@
 
 #include <talweg/talweg.h>
 
-/* Finds `symbol` in the file `name` beside the library. The module stays loaded for good. On
- * failure it returns NULL, with the given code and a message that says what `feature` lacks. */
+/* Finds `symbol`, a table that begins with its version, in the file `name` beside the library. The
+ * module stays loaded for good. On failure it returns NULL, with the given code and a message that
+ * says what `feature` lacks. */
 const void *tw_load_module(const char *name, const char *symbol, const char *feature,
                            talweg_code code, talweg_error *error);
 

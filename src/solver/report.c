@@ -69,7 +69,7 @@ static talweg_code fetch_x(talweg_solver *solver, talweg_error *error) {
     tw_run *run = &solver->run;
     tw_push(run); /* or the look would undo what the host has changed */
     tw_copy(run, solver->host_x, TALWEG_HOST, run->frame.x, TALWEG_DEVICE, run->cols);
-    TW_TRY(tw_look(run, error));
+    TW_TRY(run->backend->table->look(run->backend, error)); /* other ranks may not be here */
     for (int64_t i = 0; run->x_exponent != 0 && i < run->cols; i++) {
         solver->host_x[i] = ldexp(solver->host_x[i], -run->x_exponent);
     }

@@ -186,11 +186,13 @@ talweg_code talweg_solver_run(talweg_solver *solver, const double *b, const doub
     tw_stop stop = TW_RUNNING;
     reset(solver);
     TW_TRY(tw_agree(solver, check_vectors(run, b, x, error), error));
+    TW_TRY(tw_require_same_start(solver, &x0, error));
     TW_TRY(minimise(solver, b, x0, &stop, error));
     TW_TRY(tw_agree(solver, tw_report_result(solver, stop, error), error));
     tw_scale_vector(run, run->frame.x, run->cols, -run->x_exponent);
     tw_copy(run, x, run->options.vectors, run->frame.x, TALWEG_DEVICE, run->cols);
     TW_TRY(tw_look(run, error));
+    tw_add_up_result(solver);
     solver->result.solve_seconds = tw_seconds() - start;
     solver->has_result = true;
     return TALWEG_OK;

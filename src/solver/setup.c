@@ -10,10 +10,6 @@
  * iteration on the CPU should take no longer than a few kernel launches. */
 static const double WORK_FOR_GPU = 1e6;
 
-talweg_code tw_agree(const talweg_solver *solver, talweg_code code, talweg_error *error) {
-    return solver->ranks ? solver->ranks->agree(solver->ranks, code, error) : code;
-}
-
 static bool on_device(const talweg_matrix *matrix) {
     return matrix && matrix->memory == TALWEG_DEVICE;
 }
@@ -140,6 +136,7 @@ static talweg_code set_up_on(talweg_solver *solver, const char *device, talweg_e
     double a_largest = 0;
     double m_largest = 0;
     TW_TRY(tw_agree(solver, open_device(solver, device, error), error));
+    TW_TRY(tw_require_same_device(solver, error));
     if (solver->matrix) {
         TW_TRY(tw_agree(solver,
                         make_operator(run->backend, solver->matrix, "A", run->task == TALWEG_SOLVE,

@@ -4,6 +4,7 @@
 #include "core/clock.h"
 #include "core/error.h"
 #include "core/memory.h"
+#include "ranks/group.h"
 
 const char *talweg_version(void) {
     return TALWEG_VERSION;
@@ -38,6 +39,15 @@ static talweg_code find_sizes(talweg_solver *solver, talweg_error *error) {
 
 static talweg_code check_precond(const talweg_solver *solver, talweg_error *error) {
     const talweg_matrix *m = solver->run.options.precond_matrix;
+    if (m && m->halo && m->halo->ranks != solver->ranks) {
+        return TW_FAIL(error, TALWEG_ERROR_ARGUMENT,
+                       "the preconditioner is split among other ranks than the problem");
+    }
+    if (m && solver->ranks && m->kind == TW_CALLBACK) {
+        return TW_FAIL(error, TALWEG_ERROR_UNSUPPORTED,
+                       "a problem that is split among ranks cannot have a callback as its "
+                       "preconditioner");
+    }
     if (m && (m->rows != solver->run.cols || m->cols != solver->run.cols)) {
         return TW_FAIL(error, TALWEG_ERROR_INPUT,
                        "the preconditioner is %" PRId64 " by %" PRId64 ", for %" PRId64 " unknowns",
@@ -65,6 +75,7 @@ static talweg_code prepare(talweg_solver *solver, const talweg_options *options,
     double start = tw_seconds();
     TW_TRY(find_sizes(solver, error));
     TW_TRY(tw_agree(solver, check_options(solver, options, error), error));
+    TW_TRY(tw_require_same_options(solver, error));
     TW_TRY(tw_set_up(solver, error));
     TW_TRY(tw_agree(solver, allocate_host_x(solver, error), error));
     solver->result.setup_seconds = tw_seconds() - start;
@@ -83,15 +94,18 @@ static talweg_code create(talweg_task task, const talweg_matrix *a,
                        : task == TALWEG_MINIMIZE ? "objective"
                                                  : "matrix");
     }
+    const tw_ranks *ranks = objective ? objective->ranks : a->halo ? a->halo->ranks : NULL;
     talweg_solver *made = tw_allocate_zeroed(1, sizeof *made, "the solver", error);
-    if (!made) {
-        return TALWEG_ERROR_MEMORY;
+    talweg_code code = tw_all_allocated(tw_group_of(ranks), made, error);
+    if (code != TALWEG_OK) {
+        free(made);
+        return code;
     }
     made->run.task = task;
     made->run.objective = objective;
     made->matrix = objective ? objective->features : a;
-    made->ranks = objective ? objective->ranks : a->halo ? a->halo->ranks : NULL;
-    talweg_code code = prepare(made, options, error);
+    made->ranks = ranks;
+    code = prepare(made, options, error);
     if (code == TALWEG_OK) {
         *solver = made;
     } else {

@@ -45,8 +45,20 @@ talweg_code tw_open_backend(const char *device, int threads, const tw_ranks *ran
 talweg_code tw_set_up(talweg_solver *solver, talweg_error *error);
 void tw_tear_down(talweg_solver *solver);
 
+/* ranks.c. All are collective, and do nothing for a single process. */
+
 /* Shares a failure of any rank with all. */
 talweg_code tw_agree(const talweg_solver *solver, talweg_code code, talweg_error *error);
+
+/* Ranks that differ in these would wait for each other for ever. */
+talweg_code tw_require_same_options(const talweg_solver *solver, talweg_error *error);
+talweg_code tw_require_same_device(const talweg_solver *solver, talweg_error *error);
+/* A rank without unknowns follows the others: its *x0 may be changed. */
+talweg_code tw_require_same_start(const talweg_solver *solver, const double **x0,
+                                  talweg_error *error);
+
+/* Makes the result's bytes those of all ranks. */
+void tw_add_up_result(talweg_solver *solver);
 
 /* scaling.c */
 int tw_normalising_exponent(double magnitude, int slack);
