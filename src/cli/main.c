@@ -1,4 +1,5 @@
 #include "options/options.h"
+#include "ranks.h"
 #include "support/outputs.h"
 #include "support/record.h"
 #include "support/signals.h"
@@ -82,14 +83,21 @@ int main(int argc, char **argv) {
 
     talweg_error error = {0};
     bool stopped_short = false;
-    talweg_code code = dispatch(argc - 1, argv + 1, &stopped_short, &error);
+    talweg_code code = tw_ranks_start(argc, argv, &error);
+    if (code == TALWEG_OK) {
+        code = dispatch(argc - 1, argv + 1, &stopped_short, &error);
+    }
     tw_outputs_discard();
     if (code == TALWEG_OK) {
         code = flush_standard_output(&error);
     }
+    code = tw_agreed(code, &error);
     if (code != TALWEG_OK) {
         (void)fflush(stdout);
         tw_say(NULL, error.message);
+    }
+    tw_ranks_stop();
+    if (code != TALWEG_OK) {
         return exit_status(code);
     }
     return stopped_short ? TW_EXIT_STOPPED_SHORT : TW_EXIT_DONE;

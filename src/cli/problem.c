@@ -1,5 +1,6 @@
 #include "problem.h"
 
+#include "ranks.h"
 #include "spec.h"
 #include "support/allocate.h"
 #include "support/fail.h"
@@ -22,8 +23,9 @@ static bool selects_columns(const tw_settings *settings) {
     return settings->target || settings->columns || settings->intercept;
 }
 
-talweg_code tw_source_load(const char *name, const tw_settings *settings, tw_source *source,
-                           talweg_error *error) {
+/* `rows` is how many this rank takes, or TALWEG_AUTO. */
+static talweg_code load_source(const char *name, const tw_settings *settings, int64_t rows,
+                               tw_source *source, talweg_error *error) {
     *source = (tw_source){0};
     if (talweg_is_generator(name)) {
         if (selects_columns(settings)) {
@@ -31,19 +33,24 @@ talweg_code tw_source_load(const char *name, const tw_settings *settings, tw_sou
                              name);
         }
         char *spec = tw_spec_with_seed(name, settings->seed);
-        talweg_code code = talweg_matrix_generate(spec, &source->generated, error);
+        talweg_code code = talweg_split_generate(tw_world(), spec, rows, &source->generated, error);
         free(spec);
         source->matrix = source->generated;
         return code;
     }
     talweg_read_options options = {sizeof options, settings->target, settings->columns,
                                    settings->intercept};
-    TW_CHECK(talweg_dataset_read(name, &options, &source->dataset, error));
+    TW_CHECK(talweg_split_read(tw_world(), name, &options, rows, &source->dataset, error));
     source->matrix = talweg_dataset_matrix(source->dataset);
     for (int i = 0; talweg_dataset_notice(source->dataset, i); i++) {
         tw_say("notice", talweg_dataset_notice(source->dataset, i));
     }
     return TALWEG_OK;
+}
+
+talweg_code tw_source_load(const char *name, const tw_settings *settings, tw_source *source,
+                           talweg_error *error) {
+    return load_source(name, settings, TALWEG_AUTO, source, error);
 }
 
 void tw_source_free(tw_source *source) {
@@ -58,9 +65,9 @@ static const double *source_rhs(const tw_source *source) {
 static talweg_code multiply_into_b(tw_problem *problem, bool random, uint64_t seed,
                                    talweg_error *error) {
     double *solution = NULL;
-    TW_CHECK(tw_vector_create(problem->n, 1, "the vector that makes b", &solution, error));
+    TW_CHECK(tw_vector_create(problem->own_n, 1, "the vector that makes b", &solution, error));
     if (random) {
-        talweg_random_uniform(seed, -5, 5, problem->n, solution);
+        talweg_split_random_uniform(tw_world(), seed, -5, 5, problem->own_n, solution);
     }
     talweg_code code =
         talweg_matrix_multiply(problem->source.matrix, false, solution, problem->own_b, error);
@@ -82,7 +89,7 @@ static talweg_code load_b(const tw_settings *settings, tw_problem *problem, talw
     problem->b_assumed = !given;
     if (settings->rhs) {
         problem->b_origin = settings->rhs;
-        return talweg_vector_read(settings->rhs, rows, problem->own_b, error);
+        return talweg_split_vector_read(tw_world(), settings->rhs, rows, problem->own_b, error);
     }
     const char *kind = given ? settings->make_rhs : "a-ones";
     if (!strcmp(kind, "ones")) {
@@ -91,7 +98,8 @@ static talweg_code load_b(const tw_settings *settings, tw_problem *problem, talw
     }
     if (!strcmp(kind, "random")) {
         problem->b_origin = "draws from (-1, 1)";
-        talweg_random_uniform((uint64_t)settings->seed, -1, 1, rows, problem->own_b);
+        talweg_split_random_uniform(tw_world(), (uint64_t)settings->seed, -1, 1, rows,
+                                    problem->own_b);
         return TALWEG_OK;
     }
     return multiply_into_b(problem, !strcmp(kind, "a-random"), (uint64_t)settings->seed, error);
@@ -100,8 +108,9 @@ static talweg_code load_b(const tw_settings *settings, tw_problem *problem, talw
 static talweg_code choose_task(const tw_settings *settings, tw_problem *problem,
                                talweg_error *error) {
     const talweg_matrix *a = problem->source.matrix;
-    bool solve = talweg_matrix_rows(a) == problem->n && !selects_columns(settings) &&
-                 !(settings->solver.damp > 0);
+    int64_t rows = 0;
+    talweg_matrix_whole_size(a, &rows, NULL, NULL);
+    bool solve = rows == problem->n && !selects_columns(settings) && !(settings->solver.damp > 0);
     if (settings->task) {
         solve = !strcmp(settings->task, "solve");
     } else if (solve && problem->source.generated) {
@@ -118,7 +127,8 @@ static talweg_code choose_task(const tw_settings *settings, tw_problem *problem,
 static talweg_code load_linear(const tw_settings *settings, tw_problem *problem,
                                talweg_error *error) {
     TW_CHECK(tw_source_load(problem->name, settings, &problem->source, error));
-    problem->n = talweg_matrix_cols(problem->source.matrix);
+    problem->own_n = talweg_matrix_cols(problem->source.matrix);
+    talweg_matrix_whole_size(problem->source.matrix, NULL, &problem->n, NULL);
     if (problem->task == TW_ANY_TASK) {
         TW_CHECK(choose_task(settings, problem, error));
     }
@@ -163,7 +173,7 @@ static talweg_code load_test_function(const tw_settings *settings, tw_problem *p
     if (size && (!tw_parse_integer(size + (strncmp(size, ":n=", 3) ? 1 : 3), &n) || n < 1)) {
         return TW_REFUSE(error, "%s: expected a size, as in %s:1000", problem->name, function);
     }
-    return talweg_objective_from_test_function(function, n, &problem->objective, error);
+    return talweg_split_test_function(tw_world(), function, n, &problem->objective, error);
 }
 
 static talweg_code load_function(const tw_settings *settings, tw_problem *problem,
@@ -171,7 +181,8 @@ static talweg_code load_function(const tw_settings *settings, tw_problem *proble
     problem->task = TALWEG_MINIMIZE;
     TW_CHECK(strcmp(problem->name, "logistic") ? load_test_function(settings, problem, error)
                                                : load_logistic(settings, problem, error));
-    problem->n = talweg_objective_size(problem->objective);
+    problem->own_n = talweg_objective_size(problem->objective);
+    problem->n = (int64_t)tw_total((double)problem->own_n);
     return TALWEG_OK;
 }
 
@@ -180,9 +191,10 @@ static talweg_code load_start(const tw_settings *settings, tw_problem *problem,
     if (!settings->x0 && !(problem->objective && settings->perturb > 0)) {
         return TALWEG_OK;
     }
-    TW_CHECK(tw_vector_create(problem->n, 0, "the start", &problem->x0, error));
+    TW_CHECK(tw_vector_create(problem->own_n, 0, "the start", &problem->x0, error));
     if (settings->x0) {
-        return talweg_vector_read(settings->x0, problem->n, problem->x0, error);
+        return talweg_split_vector_read(tw_world(), settings->x0, problem->own_n, problem->x0,
+                                        error);
     }
     talweg_objective_start(problem->objective, settings->perturb, (uint64_t)settings->seed,
                            problem->x0);
@@ -197,7 +209,7 @@ static talweg_code load_precond(const tw_settings *settings, tw_problem *problem
     }
     tw_settings whole_matrix = {.seed = settings->seed};
     talweg_error cause = {0};
-    if (tw_source_load(name, &whole_matrix, &problem->precond, &cause) != TALWEG_OK) {
+    if (load_source(name, &whole_matrix, problem->own_n, &problem->precond, &cause) != TALWEG_OK) {
         return TW_REPORT(error, cause.code,
                          "--precond takes auto, none, jacobi or a matrix: %.900s", cause.message);
     }

@@ -21,6 +21,7 @@ typedef struct tw_problem {
     const char *name;
     talweg_task task;
     int64_t n;                   /* the unknowns */
+    int64_t own_n;               /* those of this rank, as in x0 */
     tw_source source;            /* empty for a test function */
     talweg_objective *objective; /* for TALWEG_MINIMIZE */
     const double *b;             /* for the other tasks */

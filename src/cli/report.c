@@ -1,5 +1,6 @@
 #include "report.h"
 
+#include "ranks.h"
 #include "support/allocate.h"
 #include "support/number.h"
 #include "support/text.h"
@@ -10,9 +11,15 @@
 enum { MOST_COEFFICIENTS_PRINTED = 100, MOST_UNNAMED_COEFFICIENTS = 10000, MOST_X_PRINTED = 4 };
 
 void tw_put_shape(json_t *record, const talweg_matrix *matrix) {
-    tw_put_count(record, "rows", matrix ? talweg_matrix_rows(matrix) : -1);
-    tw_put_count(record, "cols", matrix ? talweg_matrix_cols(matrix) : -1);
-    tw_put_count(record, "nnz", matrix ? talweg_matrix_nonzeros(matrix) : -1);
+    int64_t rows = -1;
+    int64_t cols = -1;
+    int64_t nonzeros = -1;
+    if (matrix) {
+        talweg_matrix_whole_size(matrix, &rows, &cols, &nonzeros);
+    }
+    tw_put_count(record, "rows", rows);
+    tw_put_count(record, "cols", cols);
+    tw_put_count(record, "nnz", nonzeros);
 }
 
 void tw_put_outcome(json_t *record, const talweg_result *result) {
@@ -31,6 +38,7 @@ void tw_put_outcome(json_t *record, const talweg_result *result) {
     tw_put_text(record, "precond", result->precond);
     tw_put_text(record, "line_search", result->line_search);
     tw_put_text(record, "device", result->device);
+    tw_put_count(record, "ranks", talweg_ranks_count(tw_world()));
     tw_put_count(record, "threads", result->threads);
     tw_put_count(record, "iterations", result->iterations);
     tw_put_count(record, "evaluations", result->evaluations);
@@ -55,6 +63,10 @@ static bool is_regression(const tw_problem *problem) {
     return data && problem->task != TALWEG_SOLVE && problem->n > 0 &&
            (talweg_dataset_column_name(data, 0) ||
             (talweg_dataset_rhs(data) && problem->n <= MOST_UNNAMED_COEFFICIENTS));
+}
+
+bool tw_report_shows_x(const tw_problem *problem) {
+    return is_regression(problem) || problem->n <= MOST_X_PRINTED;
 }
 
 static char *coefficient_name(const tw_problem *problem, const tw_settings *settings, int64_t i) {
@@ -127,10 +139,13 @@ static void print_problem(const tw_problem *problem, const tw_settings *settings
         tw_print_field("problem", "%s, n = %" PRId64, problem->name, problem->n);
         return;
     }
+    int64_t rows = 0;
+    int64_t nonzeros = 0;
+    talweg_matrix_whole_size(a, &rows, NULL, &nonzeros);
     tw_print_field("problem", "%s%s%s: %" PRId64 " x %" PRId64 ", %" PRId64 " nonzeros, %s",
                    problem->name, settings->data ? " on " : "",
-                   settings->data ? settings->data : "", talweg_matrix_rows(a), problem->n,
-                   talweg_matrix_nonzeros(a), talweg_matrix_kind(a));
+                   settings->data ? settings->data : "", rows, problem->n, nonzeros,
+                   talweg_matrix_kind(a));
     if (problem->b_assumed) {
         tw_print_field("b", "%s, as no -b%s was given", problem->b_origin,
                        is_regression(problem) ? " or --target" : "");
@@ -143,7 +158,11 @@ static void print_result(const tw_problem *problem, const talweg_result *result)
     tw_print_field("method", "%s, preconditioner %s%s%s", result->method, result->precond,
                    result->line_search ? ", line search " : "",
                    result->line_search ? result->line_search : "");
-    tw_print_field("device", "%s, %d thread%s, %s", result->device, result->threads,
+    char ranks[32] = "";
+    if (tw_world()) {
+        (void)snprintf(ranks, sizeof ranks, "%d ranks of ", talweg_ranks_count(tw_world()));
+    }
+    tw_print_field("device", "%s, %s%d thread%s, %s", result->device, ranks, result->threads,
                    result->threads == 1 ? "" : "s",
                    tw_bytes_text((double)result->memory_bytes).text);
     tw_print_field("status", "%s: %s", talweg_status_name(result->status), result->message);

@@ -12,6 +12,9 @@ void tw_put_outcome(json_t *record, const talweg_result *result);
 /* An array of what the reader had to say. */
 json_t *tw_source_notices(const tw_source *source);
 
+/* Whether either of the next two reads x. */
+bool tw_report_shows_x(const tw_problem *problem);
+
 void tw_print_json_report(const tw_problem *problem, const tw_settings *settings,
                           const tw_run *run);
 void tw_print_summary(const tw_problem *problem, const tw_settings *settings, const tw_run *run);

@@ -1,5 +1,6 @@
 #include "run.h"
 
+#include "ranks.h"
 #include "support/allocate.h"
 #include "support/fail.h"
 #include "support/number.h"
@@ -53,7 +54,7 @@ static talweg_code create_solver(const tw_problem *problem, const talweg_options
 talweg_code tw_run_solver(const tw_problem *problem, const tw_settings *settings, tw_run *run,
                           talweg_error *error) {
     *run = (tw_run){0};
-    watcher watch = {.path = &run->path, .on_terminal = isatty(STDERR_FILENO)};
+    watcher watch = {.path = &run->path, .on_terminal = tw_is_root() && isatty(STDERR_FILENO)};
     talweg_options options = settings->solver;
     options.precond_matrix = problem->precond.matrix;
     options.precond = options.precond_matrix ? NULL : settings->precond;
@@ -61,7 +62,7 @@ talweg_code tw_run_solver(const tw_problem *problem, const tw_settings *settings
     options.monitor_user = &watch;
 
     /* x comes first, so that the solver's check of memory counts it. */
-    TW_CHECK(tw_vector_create(problem->n, 0, "x", &run->x, error));
+    TW_CHECK(tw_vector_create(problem->own_n, 0, "x", &run->x, error));
     TW_CHECK(create_solver(problem, &options, &run->solver, error));
 
     tw_signals_defer();
@@ -74,6 +75,17 @@ talweg_code tw_run_solver(const tw_problem *problem, const tw_settings *settings
     run->result = talweg_solver_result(run->solver);
     if (options.monitor_x) {
         tw_series_add(&run->path, run->x[0], run->x[1]);
+    }
+    return TALWEG_OK;
+}
+
+talweg_code tw_run_gather(const tw_problem *problem, tw_run *run, talweg_error *error) {
+    if (tw_world()) {
+        double *whole = NULL;
+        TW_CHECK(tw_vector_create(tw_is_root() ? problem->n : 0, 0, "the whole x", &whole, error));
+        talweg_split_gather(tw_world(), problem->own_n, run->x, whole);
+        free(run->x);
+        run->x = whole;
     }
     return TALWEG_OK;
 }

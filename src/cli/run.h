@@ -15,6 +15,10 @@ typedef struct tw_run {
 /* Free the run also after a failure. */
 talweg_code tw_run_solver(const tw_problem *problem, const tw_settings *settings, tw_run *run,
                           talweg_error *error);
+
+/* Replaces each rank's part of x by the whole, on rank 0. */
+talweg_code tw_run_gather(const tw_problem *problem, tw_run *run, talweg_error *error);
+
 void tw_run_free(tw_run *run);
 
 #endif

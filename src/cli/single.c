@@ -1,6 +1,7 @@
 #include "single.h"
 
 #include "chart/charts.h"
+#include "ranks.h"
 #include "report.h"
 #include "support/allocate.h"
 #include "support/outputs.h"
@@ -75,12 +76,15 @@ static talweg_code deliver(const tw_problem *problem, const tw_settings *setting
 static talweg_code run_and_deliver(const tw_problem *problem, tw_settings settings,
                                    bool *stopped_short, talweg_error *error) {
     settings.solver.keep_history = settings.history || settings.plot;
-    settings.solver.monitor_x = settings.plot && problem->n == 2;
+    settings.solver.monitor_x = settings.plot && problem->n == 2 && !tw_world();
     tw_run run;
     talweg_code code = tw_run_solver(problem, &settings, &run, error);
+    if (code == TALWEG_OK && tw_total(settings.output || tw_report_shows_x(problem)) > 0) {
+        code = tw_run_gather(problem, &run, error);
+    }
     if (code == TALWEG_OK) {
         *stopped_short = run.result->status != TALWEG_CONVERGED;
-        code = deliver(problem, &settings, &run, error);
+        code = tw_is_root() ? deliver(problem, &settings, &run, error) : TALWEG_OK;
     }
     tw_run_free(&run);
     return code;

@@ -1,11 +1,11 @@
 #include "study.h"
 
+#include "ranks.h"
 #include "spec.h"
 #include "support/allocate.h"
 #include "support/fail.h"
 #include "support/number.h"
 #include "support/outputs.h"
-#include "support/signals.h"
 #include <math.h>
 #include <string.h>
 
@@ -135,7 +135,7 @@ static void run_variants(tw_study *study, const tw_problem *problem, tw_settings
             options->device = study->devices.count ? study->devices.items[d] : options->device;
             bool on_gpu = options->device && tw_spec_is(options->device, "cuda");
             int counts = on_gpu ? 1 : choices(&study->thread_counts);
-            for (int t = 0; t < counts && !tw_interrupted(); t++) {
+            for (int t = 0; t < counts && !tw_any_interrupted(); t++) {
                 int64_t threads = options->threads;
                 if (study->thread_counts.count) {
                     (void)tw_parse_integer(study->thread_counts.items[t], &threads);
@@ -148,7 +148,7 @@ static void run_variants(tw_study *study, const tw_problem *problem, tw_settings
 }
 
 void tw_study_run(tw_study *study, const char *name, int64_t n) {
-    for (int draw = 0; draw < study->settings->repeat && !tw_interrupted(); draw++) {
+    for (int draw = 0; draw < study->settings->repeat && !tw_any_interrupted(); draw++) {
         tw_settings settings = *study->settings;
         settings.seed += draw;
         char *spec = tw_spec_of_draw(name, draw);
@@ -186,7 +186,7 @@ static talweg_code save_table(const tw_study *study, talweg_error *error) {
 
 talweg_code tw_study_finish(tw_study *study, tw_figure *figure, bool *stopped_short,
                             talweg_error *error) {
-    *stopped_short = tw_interrupted();
+    *stopped_short = tw_any_interrupted();
     json_object_set_new(study->report, "interrupted", json_boolean(*stopped_short));
     if (study->settings->json) {
         tw_write_json(stdout, study->report);

@@ -1,5 +1,6 @@
 #include "chart/charts.h"
 #include "command.h"
+#include "ranks.h"
 #include "study.h"
 #include "support/allocate.h"
 #include <errno.h>
@@ -123,7 +124,7 @@ static talweg_code compare(tw_study *study, tw_figure *figure, bool *stopped_sho
 }
 
 static talweg_code run(const tw_settings *settings, bool *stopped_short, talweg_error *error) {
-    TW_CHECK(check_operands(settings, error));
+    TW_CHECK(tw_agreed(tw_is_root() ? check_operands(settings, error) : TALWEG_OK, error));
     tw_column columns[] = {{"problem", "problem", TW_TEXT, 7},
                            {"seed", "seed", TW_COUNT, 4},
                            {"method", "method", TW_TEXT, 13},

@@ -47,7 +47,7 @@ static talweg_code describe(const tw_settings *settings, const tw_source *source
     tw_put_real(facts, "frobenius_norm", norm);
     json_object_set_new(facts, "has_rhs", json_boolean(data && talweg_dataset_rhs(data)));
     json_object_set_new(facts, "column_names",
-                        column_names(data, talweg_matrix_cols(source->matrix)));
+                        column_names(data, (int64_t)tw_get_number(facts, "cols")));
     json_object_set_new(facts, "notices", tw_source_notices(source));
     if (settings->json) {
         tw_write_json(stdout, facts);

@@ -1,5 +1,6 @@
 #include "chart/charts.h"
 #include "command.h"
+#include "ranks.h"
 #include "spec.h"
 #include "study.h"
 #include "support/allocate.h"
@@ -43,7 +44,7 @@ static void add_rates(tw_study *study, json_t *row, const talweg_options *asked,
     double each = stepped ? result->solve_seconds / (double)result->iterations : NAN;
     tw_put_real(row, "seconds_per_iteration", each);
     tw_put_real(row, "bytes_per_second", stepped ? result->bytes_per_iteration / each : NAN);
-    tw_put_real(row, "bandwidth", result ? bandwidth(study->user, result) : NAN);
+    tw_put_real(row, "bandwidth", result ? tw_total(bandwidth(study->user, result)) : NAN);
     char *series = series_name(study, row, asked);
     tw_put_text(row, "series", series);
     free(series);
@@ -117,6 +118,10 @@ static talweg_code scale(tw_study *study, bool *stopped_short, talweg_error *err
     for (int i = 0; i < sizes.count; i++) {
         int64_t n = 0;
         (void)tw_parse_integer(sizes.items[i], &n); /* the parser checked it */
+        if (study->settings->weak &&
+            __builtin_mul_overflow(n, talweg_ranks_count(tw_world()), &n)) {
+            n = INT64_MAX;
+        }
         char *spec = tw_spec_with_size(study->settings->operands[0], n);
         tw_study_run(study, spec, n);
         free(spec);
@@ -137,6 +142,7 @@ static talweg_code run(const tw_settings *settings, bool *stopped_short, talweg_
     static const tw_column columns[] = {{"n", "n", TW_COUNT, 10},
                                         {"method", "method", TW_TEXT, 13},
                                         {"device", "device", TW_TEXT, 6},
+                                        {"ranks", "ranks", TW_COUNT, 5},
                                         {"threads", "threads", TW_COUNT, 7},
                                         {"iterations", "iterations", TW_COUNT, 10},
                                         {"seconds_per_iteration", "time/iter", TW_SECONDS, 9},

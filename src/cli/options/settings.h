@@ -29,6 +29,7 @@ typedef struct tw_settings {
     const char *devices;
     const char *thread_counts;
     const char *sizes;
+    bool weak;
     int repeat;
     const char *by;
 

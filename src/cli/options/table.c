@@ -15,6 +15,7 @@ const tw_option tw_options[] = {
     {.help = "Study"},
     {"methods", "A,B,...", 0, INTO(TEXT, methods), STUDY, "the methods to run"},
     {"sizes", "N,N,...", 0, INTO(COUNTS, sizes), TW_SCALE, "the numbers of unknowns"},
+    {"weak", NULL, 0, INTO(NONE, weak), TW_SCALE, "under mpirun, --sizes count for each rank"},
     {"devices", "A,B,...", 0, INTO(TEXT, devices), TW_SCALE, "the devices to run on [auto]"},
     {"threads", "N,N,...", 0, INTO(COUNTS, thread_counts), TW_SCALE,
      "the numbers of CPU threads to run on [all]"},

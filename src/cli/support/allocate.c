@@ -1,5 +1,6 @@
 #include "support/allocate.h"
 
+#include "ranks.h"
 #include "support/fail.h"
 #include "support/outputs.h"
 #include <inttypes.h>
@@ -31,8 +32,8 @@ char *tw_format(const char *format, ...) {
     return text;
 }
 
-talweg_code tw_vector_create(int64_t n, double value, const char *what, double **vector,
-                             talweg_error *error) {
+static talweg_code create_vector(int64_t n, double value, const char *what, double **vector,
+                                 talweg_error *error) {
     /* malloc promises more than there is, so ask first, unless asking is the greater cost. */
     const double worth_asking = 1 << 24;
     double bytes = (double)n * sizeof(double);
@@ -54,4 +55,14 @@ talweg_code tw_vector_create(int64_t n, double value, const char *what, double *
         (*vector)[i] = value;
     }
     return TALWEG_OK;
+}
+
+talweg_code tw_vector_create(int64_t n, double value, const char *what, double **vector,
+                             talweg_error *error) {
+    talweg_code code = tw_agreed(create_vector(n, value, what, vector, error), error);
+    if (code != TALWEG_OK) {
+        free(*vector);
+        *vector = NULL;
+    }
+    return code;
 }

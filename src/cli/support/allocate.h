@@ -9,7 +9,7 @@
 __attribute__((returns_nonnull)) void *tw_resize(void *block, size_t count, size_t size);
 __attribute__((format(printf, 1, 2), returns_nonnull)) char *tw_format(const char *format, ...);
 
-/* n copies of `value`, or an error with the bytes needed and available. */
+/* n copies of `value`, or an error with the bytes needed and available. All ranks call it. */
 talweg_code tw_vector_create(int64_t n, double value, const char *what, double **vector,
                              talweg_error *error);
 

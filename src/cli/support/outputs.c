@@ -1,5 +1,6 @@
 #include "support/outputs.h"
 
+#include "ranks.h"
 #include "support/fail.h"
 #include "support/text.h"
 #include <stdatomic.h>
@@ -46,7 +47,7 @@ static talweg_code check_paths(const tw_settings *settings, const char *const *p
     return TALWEG_OK;
 }
 
-talweg_code tw_outputs_open(const tw_settings *settings, bool holds_x, talweg_error *error) {
+static talweg_code open_all(const tw_settings *settings, bool holds_x, talweg_error *error) {
     const char *paths[TW_OUTPUTS] = {settings->output, settings->history, settings->plot};
     TW_CHECK(check_paths(settings, paths, error));
     for (tw_output which = 0; which < TW_OUTPUTS; which++) {
@@ -59,6 +60,10 @@ talweg_code tw_outputs_open(const tw_settings *settings, bool holds_x, talweg_er
         atomic_store(&opened[which], output);
     }
     return TALWEG_OK;
+}
+
+talweg_code tw_outputs_open(const tw_settings *settings, bool holds_x, talweg_error *error) {
+    return tw_agreed(tw_is_root() ? open_all(settings, holds_x, error) : TALWEG_OK, error);
 }
 
 talweg_output *tw_output_take(tw_output which) {

@@ -1,5 +1,6 @@
 #include "support/text.h"
 
+#include "ranks.h"
 #include "support/allocate.h"
 #include <stdio.h>
 #include <string.h>
@@ -72,6 +73,9 @@ void tw_print_padded(const char *text, int width) {
 }
 
 void tw_say(const char *kind, const char *text) {
+    if (!tw_is_root()) {
+        return;
+    }
     char *shown = tw_printable(text);
     fprintf(stderr, "talweg: %s%s%s\n", kind ? kind : "", kind ? ": " : "", shown);
     free(shown);
