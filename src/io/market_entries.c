@@ -14,12 +14,13 @@ typedef struct piece {
 } piece;
 
 /* An index that is wrong, or is written as a real number. */
-static talweg_code take_odd_index(const tw_text *text, const char **at, int64_t line,
-                                  const char *what, int64_t size, int32_t *index,
-                                  talweg_error *error) {
-    tw_span word = tw_word_at(*at);
+__attribute__((cold)) static talweg_code read_odd_index(const tw_text *text, const char *at,
+                                                        int64_t line, const char *what,
+                                                        int64_t size, int32_t *index,
+                                                        talweg_error *error) {
+    tw_span word = tw_word_at(at);
     double value = 0;
-    TW_TRY(tw_take_number(text, at, line, what, &value, error));
+    TW_TRY(tw_take_number(text, &at, line, what, &value, error));
     if (value != floor(value)) {
         return TW_BAD_LINE(error, line, "%s %s is not a whole number", what, tw_quote(word).text);
     }
@@ -31,14 +32,15 @@ static talweg_code take_odd_index(const tw_text *text, const char **at, int64_t 
     return TALWEG_OK;
 }
 
-static inline talweg_code take_index(const tw_text *text, const char **at, int64_t line,
-                                     const char *what, int64_t size, int32_t *index,
-                                     talweg_error *error) {
+__attribute__((always_inline)) static inline talweg_code
+take_index(const tw_text *text, const char **at, int64_t line, const char *what, int64_t size,
+           int32_t *index, talweg_error *error) {
     const char *begin = tw_skip_blanks(*at);
     uint64_t value = 0;
     const char *end = tw_scan_digits(begin, &value);
     if (value - 1 >= (uint64_t)size || end - begin > SAFE_DIGITS || !tw_ends_word(*end)) {
-        return take_odd_index(text, at, line, what, size, index, error);
+        *at = tw_word_at(begin).end;
+        return read_odd_index(text, begin, line, what, size, index, error);
     }
     *index = (int32_t)(value - 1);
     *at = end;
@@ -69,14 +71,13 @@ static inline talweg_code take_entry(const tw_market *market, const tw_text *tex
     return tw_take_number(text, at, line, "the value", &to->values[k], error);
 }
 
-static talweg_code parse_piece(const tw_market *market, const tw_text *text, const tw_triplets *to,
-                               piece *part) {
+static talweg_code parse_piece(tw_market market, const tw_text *text, tw_triplets to, piece *part) {
     int64_t k = part->first_entry;
     int64_t line = part->first_line;
     for (const char *at = part->begin; at < part->end; at++, line++) {
         at = tw_skip_blanks(at);
         if (*at != '\n' && *at != '%') {
-            TW_TRY(take_entry(market, text, &at, line, to, k++, &part->error));
+            TW_TRY(take_entry(&market, text, &at, line, &to, k++, &part->error));
             at = tw_skip_blanks(at);
         }
         if (*at == '%') {
@@ -140,7 +141,7 @@ static talweg_code parse_block(const tw_market *market, tw_text *text, tw_triple
     }
 #pragma omp parallel for if (count > 1)
     for (int p = 0; p < count; p++) {
-        (void)parse_piece(market, text, to, &pieces[p]);
+        (void)parse_piece(*market, text, *to, &pieces[p]);
     }
     for (int p = 0; p < count; p++) {
         if (pieces[p].error.code != TALWEG_OK) {

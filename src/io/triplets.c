@@ -101,13 +101,25 @@ typedef struct batch {
     double values[2 * BATCH];
 } batch;
 
+/* Runs on vectors, and spares a thread most of a file that is in some order. */
+static inline bool any_within(const int32_t *indices, int64_t count, uint32_t first,
+                              uint32_t rows) {
+    int found = 0;
+    for (int64_t k = 0; k < count; k++) {
+        found |= (uint32_t)indices[k] - first < rows;
+    }
+    return found;
+}
+
 /* Takes the entries from `begin` on that lie in rows [first, first + rows), with no branch on the
  * row, which could not be predicted. */
 static inline void gather(const tw_triplets *from, int64_t begin, int mirror, bool store,
                           uint32_t first, uint32_t rows, batch *restrict to) {
     int64_t end = begin + BATCH < from->count ? begin + BATCH : from->count;
+    bool wanted = any_within(from->rows + begin, end - begin, first, rows) ||
+                  (mirror && any_within(from->columns + begin, end - begin, first, rows));
     int count = 0;
-    for (int64_t k = begin; k < end; k++) {
+    for (int64_t k = begin; wanted && k < end; k++) {
         int32_t i = from->rows[k];
         int32_t j = store || mirror ? from->columns[k] : 0;
         double value = store ? from->values[k] : 0;
