@@ -14,6 +14,6 @@ endfunction()
 
 include(support/failing_allocator.cmake)
 
-foreach(part core problems methods io cli cuda)
+foreach(part core problems methods io cli cuda mpi)
   add_subdirectory(${part})
 endforeach()

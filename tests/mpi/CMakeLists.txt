@@ -1,0 +1,61 @@
+if(NOT TARGET talweg_mpi)
+  return()
+endif()
+find_package(MPI REQUIRED COMPONENTS C)
+
+# Open MPI's settings for more ranks than cores, perhaps as root. MPI itself leaks.
+set(environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
+  OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_odls_base_sigkill_timeout=0 OMPI_MCA_pml=ob1
+  OMPI_MCA_btl=self,vader OMP_WAIT_POLICY=passive ASAN_OPTIONS=detect_leaks=0)
+
+# add_ranks_test(NAME RANKS LAUNCHER TARGET ARGUMENT...)
+function(add_ranks_test name ranks launcher target)
+  add_test(NAME ${name} COMMAND ${launcher}
+    ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${target}> ${ARGN})
+  if(launcher)
+    list(APPEND environment TALWEG_TEST_REQUIRE_DEVICE=1)
+  endif()
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77
+    TIMEOUT 900 PROCESSORS ${ranks})
+endfunction()
+
+add_executable(test_ranks harness.c agreement.c failures.c allocations.c)
+target_link_libraries(test_ranks PRIVATE talweg_static MPI::MPI_C)
+foreach(symbol tw_allocate tw_allocate_zeroed tw_reallocate free)
+  target_link_options(test_ranks PRIVATE LINKER:--wrap=${symbol})
+endforeach()
+set_target_properties(test_ranks PROPERTIES
+  RUNTIME_OUTPUT_DIRECTORY ${CMAKE_LIBRARY_OUTPUT_DIRECTORY})
+add_dependencies(test_ranks talweg_mpi)
+
+string(REPLACE ";" " " launcher "${TALWEG_CUDA_LAUNCHER}")
+separate_arguments(launcher UNIX_COMMAND "${launcher}")
+foreach(ranks 2 3 4)
+  add_ranks_test(ranks_cpu_${ranks} ${ranks} "" test_ranks cpu)
+  add_ranks_test(ranks_cuda_${ranks} ${ranks} "${launcher}" test_ranks cuda)
+endforeach()
+
+add_executable(example_mpi_solve ${PROJECT_SOURCE_DIR}/examples/mpi_solve.c)
+target_link_libraries(example_mpi_solve PRIVATE talweg MPI::MPI_C m)
+add_dependencies(example_mpi_solve talweg_mpi)
+add_ranks_test(ranks_example 3 "" example_mpi_solve)
+
+if(TARGET talweg_program)
+  talweg_add_test(mpirun program.c ../cli/program.c)
+  target_link_libraries(test_mpirun PRIVATE PkgConfig::Jansson)
+  target_compile_definitions(test_mpirun PRIVATE TW_PROGRAM="$<TARGET_FILE:talweg_program>"
+    TW_MPIRUN="${MPIEXEC_EXECUTABLE}")
+  add_dependencies(test_mpirun talweg_program talweg_mpi)
+  set_tests_properties(mpirun PROPERTIES ENVIRONMENT "${environment};CRITERION_JOBS=1")
+endif()
+
+# An emulator can be told how many GPUs to show, and which call to fail.
+if(launcher MATCHES "ptxrun" AND TARGET talweg_program)
+  list(REMOVE_ITEM launcher --)
+  add_ranks_test(ranks_cuda_two_devices 3 "${launcher};--devices;2;--" test_ranks cuda)
+  add_ranks_test(ranks_cuda_failure 2 "${launcher};--fail;cudaLaunchKernel:100;--" talweg_program
+    solve poisson2d:40 --device cuda)
+  set_tests_properties(ranks_cuda_failure PROPERTIES PASS_REGULAR_EXPRESSION "talweg: .*cuda:0"
+    FAIL_REGULAR_EXPRESSION "talweg: .*talweg: ;status  ;ptxrun: ERROR")
+endif()
