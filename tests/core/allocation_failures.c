@@ -69,10 +69,11 @@ Test(allocation_failures, every_method_on_every_task) {
 }
 
 Test(allocation_failures, every_kind_of_matrix_and_preconditioner) {
-    const talweg_matrix *kinds[] = {matrix_of(grid(), AS_CSR64), matrix_of(grid(), AS_ROW_MAJOR),
-                                    matrix_of(grid(), AS_CALLBACK), generated("poisson2d:10"),
-                                    generated("diagonal:300")};
-    for (int k = 0; k < 2 * COUNT(kinds); k++) {
+    enum { KINDS = 5 };
+    const talweg_matrix *kinds[KINDS] = {
+        matrix_of(grid(), AS_CSR64), matrix_of(grid(), AS_ROW_MAJOR),
+        matrix_of(grid(), AS_CALLBACK), generated("poisson2d:10"), generated("diagonal:300")};
+    for (int k = 0; k < 2 * KINDS; k++) {
         for (talweg_task task = TALWEG_SOLVE; task <= TALWEG_MINIMIZE; task *= 2) {
             job j = job_for(task, kinds[k / 2], NULL);
             j.logistic = true;
