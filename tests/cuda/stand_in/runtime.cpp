@@ -1,0 +1,193 @@
+/* Devices, streams, kernels and graphs. */
+#include "inner.h"
+
+#include <vector>
+
+struct stand_in_graph {
+    std::vector<stand_in::task> nodes;
+};
+
+struct stand_in_stream {
+    int device;
+    bool capturing;
+    stand_in_graph captured;
+};
+
+struct stand_in_event {};
+
+namespace stand_in {
+
+constexpr int device_count = 2;
+constexpr int multiprocessors = 3;
+constexpr int threads_per_multiprocessor = 512;
+
+counts counted;
+settings chosen;
+static thread_local int device;
+static thread_local cudaError_t last_error;
+
+std::unique_lock<std::recursive_mutex> lock() {
+    static std::recursive_mutex mutex;
+    return std::unique_lock<std::recursive_mutex>(mutex);
+}
+
+bool must_fail() {
+    return ++counted.calls == chosen.failing_call;
+}
+
+cudaError_t refuse(cudaError_t status) {
+    return last_error = status;
+}
+
+int current_device() {
+    return device;
+}
+
+cudaError_t submit(cudaStream_t stream, task work) {
+    return call([&] {
+        if (stream && stream->device != device) {
+            return refuse(cudaErrorInvalidDevice);
+        }
+        if (stream && stream->capturing) {
+            stream->captured.nodes.push_back(std::move(work));
+        } else {
+            work();
+        }
+        return cudaSuccess;
+    });
+}
+
+cudaError_t launch(cudaStream_t stream, dim3 grid, dim3 block, task thread) {
+    auto held = lock();
+    if (grid.x == 0) {
+        return refuse(cudaErrorInvalidValue);
+    }
+    counted.launches += stream && stream->capturing ? 0 : 1;
+    return submit(stream, [grid, block, thread = std::move(thread)] {
+        counted.kernels++;
+        gridDim = grid;
+        blockDim = block;
+        for (unsigned k = 0; k < grid.x; k++) {
+            blockIdx = chosen.reverse_blocks ? grid.x - 1 - k : k;
+            run_block(thread);
+        }
+    });
+}
+
+cudaError_t occupancy(int *blocks, int threads) {
+    return call([&] {
+        *blocks = threads_per_multiprocessor / threads;
+        return cudaSuccess;
+    });
+}
+
+} // namespace stand_in
+
+using namespace stand_in;
+
+const char *cudaGetErrorString(cudaError_t status) {
+    static const char *const texts[] = {"no error",
+                                        "invalid argument",
+                                        "out of memory",
+                                        "invalid device",
+                                        "no device",
+                                        "launch failure",
+                                        "not permitted while capturing"};
+    return texts[status];
+}
+
+cudaError_t cudaGetLastError() {
+    return std::exchange(last_error, cudaSuccess);
+}
+
+cudaError_t cudaGetDeviceCount(int *count) {
+    *count = device_count;
+    return cudaSuccess;
+}
+
+cudaError_t cudaGetDevice(int *current) {
+    *current = device;
+    return cudaSuccess;
+}
+
+cudaError_t cudaSetDevice(int wanted) {
+    if (wanted < 0 || wanted >= device_count) {
+        return refuse(cudaErrorInvalidDevice);
+    }
+    device = wanted;
+    return cudaSuccess;
+}
+
+cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int) {
+    return call([&] {
+        *properties = {"a host stand-in for tests, not a GPU", 8, 0, multiprocessors,
+                       threads_per_multiprocessor};
+        return cudaSuccess;
+    });
+}
+
+cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned) {
+    return create(stream, {device, false, {}});
+}
+
+cudaError_t cudaStreamDestroy(cudaStream_t stream) {
+    return destroy(stream);
+}
+
+cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+    return call([&] {
+        counted.waits++;
+        return stream && stream->capturing ? refuse(cudaErrorStreamCaptureUnsupported)
+                                           : cudaSuccess;
+    });
+}
+
+cudaError_t cudaStreamWaitEvent(cudaStream_t stream, cudaEvent_t, unsigned) {
+    return submit(stream, [] {});
+}
+
+cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned) {
+    return create(event);
+}
+
+cudaError_t cudaEventRecord(cudaEvent_t, cudaStream_t stream) {
+    return submit(stream, [] {});
+}
+
+cudaError_t cudaEventDestroy(cudaEvent_t event) {
+    return destroy(event);
+}
+
+cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode) {
+    return call([&] {
+        stream->capturing = true;
+        return cudaSuccess;
+    });
+}
+
+cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t *graph) {
+    stream->capturing = false;
+    return create(graph, std::exchange(stream->captured, {}));
+}
+
+cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *executable, cudaGraph_t graph,
+                                          unsigned long long) {
+    return create(executable, *graph);
+}
+
+cudaError_t cudaGraphLaunch(cudaGraphExec_t executable, cudaStream_t stream) {
+    return submit(stream, [executable] {
+        counted.launches++;
+        for (const task &node : executable->nodes) {
+            node();
+        }
+    });
+}
+
+cudaError_t cudaGraphDestroy(cudaGraph_t graph) {
+    return destroy(graph);
+}
+
+cudaError_t cudaGraphExecDestroy(cudaGraphExec_t executable) {
+    return destroy(executable);
+}
