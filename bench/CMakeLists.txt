@@ -5,3 +5,4 @@ target_include_directories(bench_matrices PUBLIC .)
 target_link_libraries(bench_matrices PUBLIC m)
 
 add_subdirectory(drivers)
+add_subdirectory(gpu)

@@ -45,7 +45,7 @@ static void expect_budget(const matrix &a, const char *method, int64_t kernels) 
 }
 
 Test(counts, of_cg_and_the_step_rules) {
-    matrix a = generated_matrix("poisson2d:n=50,storage=sparse");
+    matrix a = generated_matrix("poisson2d:n=27,storage=sparse");
     for (const char *method :
          {"cg", "sd", "bb1", "bb2", "am", "yuan", "abbmin", "sdc", "mean-gradient"}) {
         expect_budget(a, method, 3);
@@ -55,7 +55,7 @@ Test(counts, of_cg_and_the_step_rules) {
 }
 
 Test(counts, of_lsqr_and_lsmr) {
-    matrix a = generated_matrix("random:m=2100,n=2000,per-row=6,seed=1");
+    matrix a = generated_matrix("random:m=760,n=750,per-row=6,seed=1");
     expect_budget(a, "lsqr", 4);
     expect_budget(a, "lsmr", 4);
 }

@@ -33,7 +33,7 @@ static void fail_each_call(const scenario &each) {
 }
 
 Test(failures, of_each_call_in_turn_give_an_error_and_no_leak) {
-    for (const scenario &each : scenarios(3)) {
+    for (const scenario &each : scenarios(2)) {
         fail_each_call(each);
     }
 }

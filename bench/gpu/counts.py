@@ -1,0 +1,177 @@
+#!/usr/bin/env python3
+"""Count what an iteration costs on CUDA, and check the counts against their targets.
+
+The launcher is a PTX emulator that takes `--stats FILE -- PROGRAM` and writes JSON. Each
+figure is the difference between a longer and a shorter run, so set-up drops out.
+"""
+
+import argparse
+import json
+import re
+import shlex
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+STEP_RULES = ["sd", "bb1", "bb2", "am", "yuan", "abbmin", "sdc", "mean-gradient"]
+MOST_KERNELS = dict.fromkeys(["cg", *STEP_RULES], 3) | dict.fromkeys(
+    ["aligned", "aligned-rq", "lsqr", "lsmr"], 4
+)
+MOST_TRAFFIC = {"constant": 0.5, "weighted": 0.7, "mesh": 0.9}
+
+
+@dataclass
+class Cost:
+    """Per iteration, but for `rows` and `coalescing`."""
+
+    rows: int
+    kernels: float
+    waits: float
+    copied: float
+    traffic: float
+    coalescing: list[float]
+
+
+@dataclass
+class Bench:
+    launcher: list[str]
+    program: Path
+    misses: list[str] = field(default_factory=list)
+
+    def totals(self, arguments: list[str]) -> tuple[Counter[str], dict[str, float]]:
+        """One run's counts, and the coalescing of each kernel in its batches."""
+        with tempfile.NamedTemporaryFile() as file:
+            command = [*self.launcher, "--stats", file.name, "--", str(self.program)]
+            rows = subprocess.check_output([*command, "once", *arguments])
+            stats = json.loads(Path(file.name).read_text())
+        users = [*stats["kernels"].values(), *stats["library"].values()]
+        counts = Counter(
+            rows=int(rows),
+            kernels=sum(user["launches"] for user in users),
+            waits=stats["host_syncs"],
+            copied=sum(stats[f"{way}_bytes"] for way in ("h2d", "d2h", "d2d")),
+            traffic=sum(
+                user["unique_bytes_read"] + user["unique_bytes_written"]
+                for user in users
+            ),
+        )
+        return counts, {
+            name: kernel["coalescing"]
+            for name, kernel in stats["kernels"].items()
+            if kernel["launches"] >= int(arguments[-1])
+        }
+
+    def cost(
+        self, kind: str, rows: int, method: str, precond: str, span: int = 32
+    ) -> Cost:
+        problem = [kind, str(rows), method, precond]
+        short, _ = self.totals([*problem, "31"])
+        long, coalescing = self.totals([*problem, str(31 + span)])
+        each = (
+            (long[name] - short[name]) / span
+            for name in ("kernels", "waits", "copied", "traffic")
+        )
+        kernels, waits, copied, traffic = each
+        return Cost(
+            long["rows"], kernels, waits, copied, traffic, sorted(coalescing.values())
+        )
+
+    def expect(self, met: bool, target: str) -> None:
+        if not met:
+            self.misses.append(target)
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*names: str) -> None:
+    print()
+    row(*names)
+    print("|---" * len(names) + "|")
+
+
+def count_calls(bench: Bench) -> None:
+    header("method", "kernels", "target", "iterations a wait", "bytes copied")
+    for method in ["baseline", *MOST_KERNELS]:
+        kind, rows = ("lstsq", 4000) if method[:2] == "ls" else ("weighted", 1728)
+        span = 32 if kind == "lstsq" else 128
+        cost = bench.cost(kind, rows, method, "auto", span)
+        most = MOST_KERNELS.get(method)
+        waits = f"{1 / cost.waits:.3g}"
+        row(method, f"{cost.kernels:.3g}", most or "", waits, f"{cost.copied:.0f}")
+        if most:
+            bench.expect(cost.kernels <= most, f"{method}: kernels")
+            bench.expect(cost.waits <= 1 / 16, f"{method}: waits")
+            bench.expect(cost.copied * span < 8 * cost.rows, f"{method}: copies")
+
+
+def count_traffic(bench: Bench, rows: int) -> None:
+    header("matrix", "rows", "baseline", "Talweg", "target", "Jacobi", "coalescing")
+    for kind, most in MOST_TRAFFIC.items():
+        baseline = bench.cost(kind, rows, "baseline", "none")
+        plain, jacobi = (bench.cost(kind, rows, "cg", m) for m in ("none", "jacobi"))
+        shares = [
+            f"{c.traffic / c.rows:.0f} ({c.traffic / baseline.traffic:.0%})"
+            for c in (plain, jacobi)
+        ]
+        row(
+            kind,
+            plain.rows,
+            f"{baseline.traffic / baseline.rows:.0f}",
+            shares[0],
+            f"{most:.0%}",
+            shares[1],
+            ", ".join(f"{value:.2f}" for value in plain.coalescing),
+        )
+        bench.expect(plain.traffic <= most * baseline.traffic, f"{kind}: traffic")
+
+
+def assemble(nvcc: str, source: Path, architecture: int) -> str:
+    """What ptxas says of a source, compiled as the default build compiles it."""
+    command = [nvcc, "-cubin", "-std=c++17", "--extended-lambda", "-Xptxas=-v"]
+    command += [f"-gencode=arch=compute_75,code=sm_{architecture}"]
+    command += [f"-I{ROOT}/include", f"-I{ROOT}/src", str(source), "-o"]
+    with tempfile.NamedTemporaryFile() as cubin:
+        return subprocess.check_output(
+            [*command, cubin.name], stderr=subprocess.STDOUT, text=True
+        )
+
+
+def count_spills(bench: Bench, nvcc: str) -> None:
+    header("architecture", "kernels", "most registers", "kernels that spill")
+    sources = sorted((ROOT / "cuda").glob("*.cu"))
+    for architecture in (80, 90):
+        report = "".join(assemble(nvcc, source, architecture) for source in sources)
+        registers = [int(n) for n in re.findall(r"Used (\d+) registers", report)]
+        spills = len(re.findall(r" [1-9]\d* bytes spill stores", report))
+        row(f"sm_{architecture}", len(registers), max(registers), spills)
+        bench.expect(spills == 0, f"sm_{architecture}: spills")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("build", type=Path, help="a build with TALWEG_BENCH=ON")
+    parser.add_argument("--launcher", required=True, type=shlex.split)
+    parser.add_argument("--nvcc", default="nvcc")
+    parser.add_argument("--rows", type=int, default=40**3, help="for the traffic")
+    parser.add_argument("--only", choices=["calls", "traffic", "spills"])
+    options = parser.parse_args()
+    bench = Bench(options.launcher, options.build / "bin/bench_gpu")
+    if options.only in (None, "calls"):
+        count_calls(bench)
+    if options.only in (None, "traffic"):
+        count_traffic(bench, options.rows)
+    if options.only in (None, "spills"):
+        count_spills(bench, options.nvcc)
+    for miss in bench.misses:
+        print(f"Missed: {miss}", file=sys.stderr)
+    return 1 if bench.misses else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

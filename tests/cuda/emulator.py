@@ -1,0 +1,67 @@
+#!/usr/bin/env python3
+"""Checks of the real module that need a PTX emulator's own options.
+
+usage: emulator.py EMULATOR BUILD [orders] [failures]
+
+orders    every scenario gives the same bits under each --order of blocks and threads
+failures  each allocation and launch, made to --fail in turn, gives an error
+
+The emulator's exit status is not zero after a race, a stray access or a leak.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+FALLIBLE = [
+    "cudaMalloc",
+    "cudaMallocHost",
+    "cudaLaunchKernel",
+    "cudaGraphInstantiateWithFlags",
+    "cudaGraphLaunch",
+]
+
+
+def run(options, scenarios=()):
+    program = Path(sys.argv[2], "bin/cuda_print_bits")
+    command = [sys.argv[1], *options, "--", program, *scenarios]
+    return subprocess.check_output(command, text=True)
+
+
+def orders():
+    forward = run(["--order", "forward"])
+    assert forward and "error" not in forward, forward
+    for order in ("reverse", "random:1", "random:2"):
+        assert run(["--order", order]) == forward, order
+    print(f"{len(forward.splitlines())} scenarios have the same bits in 4 orders")
+
+
+def calls(scenario):
+    with tempfile.NamedTemporaryFile() as file:
+        run(["--stats", file.name], [scenario])
+        return json.loads(Path(file.name).read_text())["api_calls"]
+
+
+def failures():
+    set_up = calls("none")  # the test's own calls
+    for scenario in ("slices", "device-transpose", "limited-memory"):
+        made = calls(scenario)
+        failing = [
+            f"{name}:{number + 1}"
+            for name in FALLIBLE
+            for number in range(set_up.get(name, 0), made.get(name, 0))
+        ]
+        assert failing
+        for call in failing:
+            assert "error" in run(["--fail", call], [scenario]), (scenario, call)
+        print(f"{scenario}: {len(failing)} failed calls gave an error", flush=True)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+    for check in (orders, failures):
+        if len(sys.argv) == 3 or check.__name__ in sys.argv[3:]:
+            check()
