@@ -31,6 +31,16 @@ if(TALWEG_HAVE_CUDA)
   else()
     set_tests_properties(cuda_example PROPERTIES SKIP_REGULAR_EXPRESSION "no usable GPU")
   endif()
+
+  # An emulator can be told in which order to run threads, and which call to fail.
+  if(launcher MATCHES "ptxrun")
+    find_package(Python3 REQUIRED COMPONENTS Interpreter)
+    list(REMOVE_ITEM launcher --)
+    foreach(check orders failures)
+      add_test(NAME cuda_${check} COMMAND Python3::Interpreter
+        ${CMAKE_CURRENT_SOURCE_DIR}/emulator.py ${check} $<TARGET_FILE:cuda_print_bits> ${launcher})
+    endforeach()
+  endif()
 endif()
 
 add_subdirectory(stand_in)

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Checks of the real module that need a PTX emulator's own options.
 
-usage: emulator.py EMULATOR BUILD [orders] [failures]
+usage: emulator.py orders|failures CUDA_PRINT_BITS EMULATOR...
 
 orders    every scenario gives the same bits under each --order of blocks and threads
 failures  each allocation and launch, made to --fail in turn, gives an error
@@ -25,8 +25,8 @@ FALLIBLE = [
 
 
 def run(options, scenarios=()):
-    program = Path(sys.argv[2], "bin/cuda_print_bits")
-    command = [sys.argv[1], *options, "--", program, *scenarios]
+    program, *emulator = sys.argv[2:]
+    command = [*emulator, *options, "--", program, *scenarios]
     return subprocess.check_output(command, text=True)
 
 
@@ -60,8 +60,7 @@ def failures():
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 3:
+    checks = {"orders": orders, "failures": failures}
+    if len(sys.argv) < 4 or sys.argv[1] not in checks:
         sys.exit(__doc__)
-    for check in (orders, failures):
-        if len(sys.argv) == 3 or check.__name__ in sys.argv[3:]:
-            check()
+    checks[sys.argv[1]]()
