@@ -94,17 +94,21 @@ static talweg_code check_labels(const double *labels, int64_t rows, const tw_ran
     return TALWEG_OK;
 }
 
-talweg_code talweg_objective_logistic(const talweg_matrix *features, const double *labels,
-                                      double l2, talweg_objective **objective,
-                                      talweg_error *error) {
-    if (!features || !labels) {
+static talweg_code check_logistic_arguments(const talweg_matrix *features, const double *labels,
+                                            double l2, talweg_error *error) {
+    if (!features || (!labels && features->rows > 0)) {
         return TW_FAIL(error, TALWEG_ERROR_ARGUMENT, "logistic needs features and labels");
     }
     if (!(l2 >= 0) || !isfinite(l2)) {
         return TW_FAIL(error, TALWEG_ERROR_ARGUMENT, "l2 is %g; it must be finite and 0 or more",
                        l2);
     }
-    const tw_ranks *ranks = features->halo ? features->halo->ranks : NULL;
+    return TALWEG_OK;
+}
+
+static talweg_code create_logistic(const talweg_matrix *features, const double *labels, double l2,
+                                   const tw_ranks *ranks, talweg_objective **objective,
+                                   talweg_error *error) {
     double positive = 0;
     TW_TRY(check_labels(labels, features->rows, ranks, &positive, error));
     double *signs = tw_allocate(features->rows, sizeof *signs, "the labels", error);
@@ -123,6 +127,24 @@ talweg_code talweg_objective_logistic(const talweg_matrix *features, const doubl
                               objective, error);
     if (code != TALWEG_OK) {
         free(signs);
+    }
+    return code;
+}
+
+talweg_code talweg_objective_logistic(const talweg_matrix *features, const double *labels,
+                                      double l2, talweg_objective **objective,
+                                      talweg_error *error) {
+    const tw_ranks *ranks = features && features->halo ? features->halo->ranks : NULL;
+    talweg_code own = check_logistic_arguments(features, labels, l2, error);
+    talweg_code code = ranks ? ranks->agree(ranks, own, error) : own;
+    if (own != TALWEG_OK || code != TALWEG_OK) {
+        return code;
+    }
+    own = create_logistic(features, labels, l2, ranks, objective, error);
+    code = ranks ? ranks->agree(ranks, own, error) : own;
+    if (own == TALWEG_OK && code != TALWEG_OK) {
+        talweg_objective_destroy(*objective);
+        *objective = NULL;
     }
     return code;
 }

@@ -56,11 +56,12 @@ void __wrap_free(void *block) {
 static talweg_code work(const char *market, const char *table, const sample *s) {
     talweg_dataset *data[2] = {NULL, NULL};
     talweg_matrix *matrices[2] = {NULL, NULL};
+    talweg_objective *objectives[2] = {NULL, NULL};
     talweg_solver *solver = NULL;
     talweg_read_options columns = {.size = sizeof columns, .target = "1"};
     talweg_options options = test_options(NULL);
     options.keep_history = true;
-    double b[8] = {1, 1, 1, 1, 1, 1, 1, 1};
+    double b[8] = {1, 2, 1, 2, 1, 2, 1, 2};
     double x[8] = {0};
     talweg_code code = talweg_split_read(world, market, NULL, TALWEG_AUTO, &data[0], &error);
     code = code ? code : talweg_split_read(world, table, &columns, TALWEG_AUTO, &data[1], &error);
@@ -70,10 +71,13 @@ static talweg_code work(const char *market, const char *table, const sample *s) 
                 : talweg_split_csr64(world, s->own_rows, s->own_cols, s->offsets, s->columns,
                                      s->values, &matrices[1], &error);
     code = code ? code : talweg_matrix_multiply(matrices[1], true, b, x, &error);
+    code = code ? code : talweg_objective_logistic(matrices[1], b, 1, &objectives[0], &error);
+    code = code ? code : talweg_split_test_function(world, "beale", 8, &objectives[1], &error);
     code = code ? code : talweg_solver_create(matrices[1], &options, &solver, &error);
     code = code ? code : talweg_solver_run(solver, b, NULL, x, &error);
     talweg_solver_destroy(solver);
     for (int k = 0; k < 2; k++) {
+        talweg_objective_destroy(objectives[k]);
         talweg_dataset_destroy(data[k]);
         talweg_matrix_destroy(matrices[k]);
     }

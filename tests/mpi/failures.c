@@ -72,6 +72,8 @@ static void refuse_vectors(sample *s, bool culprit) {
     x[1] = culprit ? 0.5 : 0;
     REFUSED(talweg_objective_logistic(s->matrix, x, 0, &objective, &error), TALWEG_ERROR_INPUT,
             "has 0.5");
+    REFUSED(talweg_objective_logistic(s->matrix, culprit ? NULL : x, 0, &objective, &error),
+            TALWEG_ERROR_ARGUMENT, "needs features and labels");
     free(x);
 }
 
