@@ -309,6 +309,12 @@ typedef struct talweg_result {
 
     const talweg_progress *history; /* iterations + 1 rows under keep_history, else NULL */
     int64_t history_length;
+
+    /* From lsqr and lsmr, else NaN: |x|, and Paige and Saunders' estimates, in the Frobenius norm,
+     * of the norm and condition of [A; damp I] as preconditioned. Both are 0 before any step. */
+    double x_norm;
+    double matrix_norm;
+    double condition;
 } talweg_result;
 
 /* ---- Solvers ---- */

@@ -49,6 +49,8 @@ typedef struct tw_bidiagonal {
     double rho_dot, beta_dot, theta_tilde, tau_tilde;
     double a_squares;            /* the sum of alpha^2 + beta^2 since the start */
     double a_norm, a_norm_bound; /* estimates the Frobenius norm of the scaled columns */
+    double dd, inverse_squares;  /* |d|^2 by recurrence, and the sum of |d / rho|^2 */
+    double inverse_norm;         /* estimates the Frobenius norm of their pseudoinverse */
     double r_norm, ar_norm, b_norm;
     double g_per_ar; /* |g| over its norm in the scaled columns, at the start */
     double tolerance;

@@ -48,6 +48,8 @@ static talweg_code iterate(tw_run *run, talweg_error *error) {
                          .rho_dot = 1,
                          .a_norm = p->a_norm,
                          .a_norm_bound = p->a_norm_bound,
+                         .dd = 1,
+                         .inverse_norm = p->inverse_norm,
                          .r_norm = beta,
                          .ar_norm = alpha * beta,
                          .b_norm = p->b_norm,

@@ -140,6 +140,8 @@ talweg_code tw_report_result(talweg_solver *solver, tw_stop stop, talweg_error *
     }
     last = in_callers_units(solver, last);
     double residual = run->task == TALWEG_MINIMIZE ? NAN : sqrt(s->rr);
+    bool estimates = run->family == &tw_bidiagonal_family;
+    double norm_unit = exp2(-0.5 * (tw_hessian_exponent(solver) + tw_precond_exponent(solver)));
     solver->result = (talweg_result){
         .status = outcomes[stop].status,
         .message = explain(solver, stop),
@@ -159,6 +161,9 @@ talweg_code tw_report_result(talweg_solver *solver, tw_stop stop, talweg_error *
         .memory_bytes = run->backend->held_bytes,
         .bytes_per_iteration = bytes_per_iteration(solver),
         .history = run->options.keep_history ? solver->history : NULL,
-        .history_length = run->options.keep_history ? s->iteration + 1 : 0};
+        .history_length = run->options.keep_history ? s->iteration + 1 : 0,
+        .x_norm = estimates ? ldexp(sqrt(s->xx), -run->x_exponent) : NAN,
+        .matrix_norm = estimates ? s->bidiagonal.a_norm * norm_unit : NAN,
+        .condition = estimates ? s->bidiagonal.a_norm * s->bidiagonal.inverse_norm : NAN};
     return TALWEG_OK;
 }

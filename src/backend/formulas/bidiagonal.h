@@ -141,6 +141,9 @@ TW_RULE(bidiagonal_rotate) {
     p->alpha_bar = cosine * p->alpha;
     p->phi_bar *= -sine;
     s->beta = -theta / rho;
+    p->inverse_squares += p->dd / (rho * rho);
+    p->inverse_norm = fmax(p->inverse_norm, sqrt(p->inverse_squares));
+    p->dd = 1 + s->beta * s->beta * p->dd;
     if (p->minimum_residual) {
         s->step = tw_lsmr_rotate(p, rho, theta, phi);
     } else {
