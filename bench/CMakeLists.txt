@@ -6,3 +6,4 @@ target_link_libraries(bench_matrices PUBLIC m)
 
 add_subdirectory(drivers)
 add_subdirectory(gpu)
+add_subdirectory(ranks)

@@ -97,10 +97,10 @@ def header(*names: str) -> None:
 
 def count_calls(bench: Bench) -> None:
     header("method", "kernels", "target", "iterations a wait", "bytes copied")
+    span = 128
     for method in ["baseline", *MOST_KERNELS]:
-        kind, rows = ("lstsq", 4000) if method[:2] == "ls" else ("weighted", 1728)
-        span = 32 if kind == "lstsq" else 128
-        cost = bench.cost(kind, rows, method, "auto", span)
+        # LSQR and LSMR too: on the random tall matrix they end within one batch.
+        cost = bench.cost("weighted", 1728, method, "auto", span)
         most = MOST_KERNELS.get(method)
         waits = f"{1 / cost.waits:.3g}"
         row(method, f"{cost.kernels:.3g}", most or "", waits, f"{cost.copied:.0f}")

@@ -54,8 +54,9 @@ static contender enter(const bench_csr *a, const char *method, const char *preco
     require(talweg_matrix_from_csr32(a->rows, a->cols, a->offsets, a->columns, a->values, &c.matrix,
                                      &error),
             &error);
-    require((a->rows == a->cols ? talweg_solver_create : talweg_solver_create_lstsq)(
-                c.matrix, &options, &c.solver, &error),
+    bool least_squares = a->rows != a->cols || strncmp(method, "ls", 2) == 0;
+    require((least_squares ? talweg_solver_create_lstsq : talweg_solver_create)(c.matrix, &options,
+                                                                                &c.solver, &error),
             &error);
     return c;
 }

@@ -9,7 +9,7 @@ from fnmatch import fnmatch
 from functools import partial
 from pathlib import Path
 
-from . import rows, small
+from . import ranks, rows, small
 from .programs import (
     PACKAGES,
     SOURCE,
@@ -69,6 +69,10 @@ def all_rows() -> dict[str, tuple[str, Measure]]:
     table["read"] = "reading Matrix Market", rows.reading
     table["memory-sparse"] = "peak memory of a sparse solve", rows.sparse_memory
     table["memory-bb1"] = "peak memory an unknown, bb1, diagonal, 1e7", rows.bb1_memory
+    split = "on ranks, 7-point, 200³"
+    table["ranks-threads"] = f"CG iteration {split}", ranks.against_threads
+    table["ranks-petsc"] = f"CG iteration {split}", ranks.against_petsc
+    table["ranks-memory"] = "peak memory of a rank, 7-point, 200³", ranks.memory
     return table
 
 

@@ -15,9 +15,16 @@ PEER_PACKAGES = {
     "eigen": "libeigen3-dev",
     "lbfgs": "liblbfgs-dev",
     "openblas": "libopenblas-dev",
+    "ranks": "libopenmpi-dev",
 }
 PACKAGES = " ".join(
     ["build-essential cmake pkg-config python3-scipy", *PEER_PACKAGES.values()]
+)
+RANK_VARIABLES = (
+    "OMPI_ALLOW_RUN_AS_ROOT=1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
+    "OPENBLAS_NUM_THREADS=1",
+    "OMP_NUM_THREADS=1",
 )
 
 Sample = dict[str, float]
@@ -103,40 +110,29 @@ class Programs:
     def driver(self, name: str, *arguments: object) -> Sample:
         return parse(execute(self.path(name), "-t", len(self.cores), *arguments))
 
-    def petsc(self, *arguments: object) -> Sample:
-        """One rank on each core, bound to it."""
+    def mpirun(self, *command: object) -> list[object]:
+        """The command for one rank on each core, bound to it."""
         ranks: list[object] = []
         for core in self.cores:
-            ranks += [
-                ":",
-                "-np",
-                1,
-                "taskset",
-                "-c",
-                core,
-                self.path("petsc"),
-                *arguments,
-            ]
-        output = execute(
-            "mpirun",
-            *("--bind-to", "none"),
-            *ranks[1:],
-            OMPI_ALLOW_RUN_AS_ROOT="1",
-            OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
-            OPENBLAS_NUM_THREADS="1",
-            OMP_NUM_THREADS="1",
-        )
-        return parse(output)
+            ranks += [":", "-np", 1, "taskset", "-c", core, *command]
+        return ["env", *RANK_VARIABLES, "mpirun", "--bind-to", "none", *ranks[1:]]
+
+    def on_ranks(self, driver: str, *arguments: object) -> Sample:
+        return parse(execute(*self.mpirun(self.path(driver), *arguments)))
+
+    def petsc(self, *arguments: object) -> Sample:
+        return self.on_ranks("petsc", *arguments)
 
     def scipy(self, *arguments: object) -> Sample:
         script = SOURCE / "bench/drivers/scipy_peer.py"
         return parse(execute(SYSTEM_PYTHON, script, *arguments))
 
-    def talweg_program(self, *arguments: object) -> tuple[Sample, int]:
-        """The program's JSON, and its peak resident bytes."""
-        command = [
-            str(word) for word in (self.build / "bin/talweg", *arguments, "--json")
-        ]
+    def talweg_program(
+        self, *arguments: object, on_ranks: bool = False
+    ) -> tuple[Sample, int]:
+        """The program's JSON, and the peak resident bytes of its largest process."""
+        words = [self.build / "bin/talweg", *arguments, "--json"]
+        command = [str(word) for word in (self.mpirun(*words) if on_ranks else words)]
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
             output = process.stdout.read() if process.stdout else ""
             _, status, usage = os.wait4(process.pid, 0)
