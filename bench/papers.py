@@ -96,15 +96,11 @@ class Lab:
         values = (self.scratch / "x.txt").read_text().split()
         return "(" + ", ".join(f"{float(value):.4f}" for value in values) + ")"
 
-    def show(
-        self, title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]
-    ) -> None:
+    def show(self, title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Prints a table, and puts it in place of the one of that title in the page."""
         lines = [headings, ["---"] * len(headings), *rows]
         caption = f"*{title}*\n\n"
-        table = caption + "".join(
-            f"| {' | '.join(map(str, line))} |\n" for line in lines
-        )
+        table = caption + "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
         print(table, flush=True)
         if self.page:
             old = re.escape(caption) + r"(\|.*\n)*"
@@ -141,23 +137,15 @@ def step_rules(lab: Lab) -> None:
             problem = f"diagonal:n={paper['n']},cond={paper['cond']}"
             runs = lab.run(f"compare {problem} --repeat 3 {options}")["runs"]
             published = [float(paper[rule]) for rule in STEP_RULES]
-            rows.append(
-                [paper["n"], paper["cond"], *beside(published, runs, STEP_RULES)]
-            )
-    lab.show(
-        "Step rules: paper / ours, mean of 3 draws", ["n", "cond", *STEP_RULES], rows
-    )
+            rows.append([paper["n"], paper["cond"], *beside(published, runs, STEP_RULES)])
+    lab.show("Step rules: paper / ours, mean of 3 draws", ["n", "cond", *STEP_RULES], rows)
 
     rows = []
     for n in (2, 5, 10, 20, 50, 100):
         chart = f"step-rules-{n}" if n in (10, 100) else None
-        study = lab.run(
-            f"compare diagonal:n={n},cond=1000 --repeat 50 {options}", chart
-        )
+        study = lab.run(f"compare diagonal:n={n},cond=1000 --repeat 50 {options}", chart)
         rows.append([n, *(rank["best"] for rank in study["summary"])])
-    lab.show(
-        "Step rules: draws won or tied, of 50 at cond 1000", ["n", *STEP_RULES], rows
-    )
+    lab.show("Step rules: draws won or tied, of 50 at cond 1000", ["n", *STEP_RULES], rows)
 
 
 def step_rules_at_scale(lab: Lab) -> None:
@@ -220,9 +208,7 @@ def mean_gradient(lab: Lab) -> None:
     rows = []
     for steps, (x, step) in MEAN_GRADIENT_STATES.items():
         lab.run(f"{method} --max-iter {steps}")
-        rows.append(
-            [steps, x, lab.read_x(), step, f"{float(history[steps]['step']):.6f}"]
-        )
+        rows.append([steps, x, lab.read_x(), step, f"{float(history[steps]['step']):.6f}"])
     headings = ["steps", "x: paper", "x: ours", "next step: paper", "next step: ours"]
     lab.show("Mean gradient: the first steps from (-1, 1)", headings, rows)
 
@@ -248,18 +234,14 @@ def hybrid_cg(lab: Lab) -> None:
             if not options:
                 show_hybrid_counts(lab, search, report["runs"])
     headings = ["search", "starts", "problems", *HYBRIDS]
-    lab.show(
-        "Hybrid CG: solved, won or tied, mean ratio to the best", headings, rankings
-    )
+    lab.show("Hybrid CG: solved, won or tied, mean ratio to the best", headings, rankings)
 
 
 def show_hybrid_counts(lab: Lab, search: str, runs: Sequence[Row]) -> None:
     rows = [
         [
             problem,
-            *beside(
-                published, [run for run in runs if run["problem"] == problem], HYBRIDS
-            ),
+            *beside(published, [run for run in runs if run["problem"] == problem], HYBRIDS),
         ]
         for problem, published in HYBRID_COUNTS.items()
     ]
@@ -278,23 +260,15 @@ def dfp(lab: Lab) -> None:
             "solve circle.mtx -b b.txt --x0 x0.txt --method dfp --precond H.mtx --atol 1e-8"
         )
         rows.append([start, 1, count([run], "dfp")])
-    lab.show(
-        "DFP from the inverse Hessian", ["start", "steps: paper", "steps: ours"], rows
-    )
+    lab.show("DFP from the inverse Hessian", ["start", "steps: paper", "steps: ours"], rows)
 
     rows = []
     for n in (2, 10, 100, 1000):
-        problem = (
-            f"compare diagonal:n={n},cond=1000 --make-rhs a-random --methods dfp,cg"
-        )
-        exact = lab.run(f"{problem} --precond jacobi")[
-            "runs"
-        ]  # the inverse of a diagonal A
+        problem = f"compare diagonal:n={n},cond=1000 --make-rhs a-random --methods dfp,cg"
+        exact = lab.run(f"{problem} --precond jacobi")["runs"]  # the inverse of a diagonal A
         plain = lab.run(f"{problem} --precond none")["runs"]
         rows.append([n, count(exact, "dfp"), count(plain, "dfp"), count(plain, "cg")])
-    lab.show(
-        "DFP at cond 1000", ["n", "dfp from the inverse", "dfp from I", "cg"], rows
-    )
+    lab.show("DFP at cond 1000", ["n", "dfp from the inverse", "dfp from I", "cg"], rows)
 
 
 EXPERIMENTS: dict[str, Callable[[Lab], None]] = {
@@ -310,22 +284,14 @@ EXPERIMENTS: dict[str, Callable[[Lab], None]] = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--talweg", default="talweg", help="the program [from PATH]")
-    parser.add_argument(
-        "--charts", type=Path, default=Path("charts"), help="a folder [charts]"
-    )
-    parser.add_argument(
-        "--page", type=Path, help="a Markdown file whose tables to renew"
-    )
-    parser.add_argument(
-        "--largest", type=float, default=1e6, help="the largest n [1e6]"
-    )
+    parser.add_argument("--charts", type=Path, default=Path("charts"), help="a folder [charts]")
+    parser.add_argument("--page", type=Path, help="a Markdown file whose tables to renew")
+    parser.add_argument("--largest", type=float, default=1e6, help="the largest n [1e6]")
     parser.add_argument("--only", choices=EXPERIMENTS, help="run one experiment")
     arguments = parser.parse_args()
     program = shutil.which(arguments.talweg)
     if program is None:
-        parser.error(
-            f"{arguments.talweg} is not a program; name the built one with --talweg"
-        )
+        parser.error(f"{arguments.talweg} is not a program; name the built one with --talweg")
     arguments.charts.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch:
         lab = Lab(

@@ -12,9 +12,7 @@ from importlib import import_module
 
 # By name, so that type checking needs neither package nor their stubs.
 np = import_module("numpy")
-io, sparse, linalg = (
-    import_module(f"scipy.{name}") for name in ("io", "sparse", "sparse.linalg")
-)
+io, sparse, linalg = (import_module(f"scipy.{name}") for name in ("io", "sparse", "sparse.linalg"))
 
 
 def convert(source: str, target: str, random: str) -> dict[str, float]:
@@ -39,9 +37,7 @@ def lsqr(path: str, lengths: str) -> dict[str, float]:
     seconds = {}
     for length in (1, few, many):  # the first warms up
         started = time.perf_counter()
-        x, _, iterations, *_ = linalg.lsqr(
-            a, b, atol=0, btol=0, conlim=0, iter_lim=length
-        )
+        x, _, iterations, *_ = linalg.lsqr(a, b, atol=0, btol=0, conlim=0, iter_lim=length)
         seconds[length] = time.perf_counter() - started
         if iterations != length:
             sys.exit(f"the run took {iterations} iterations, not {length}")

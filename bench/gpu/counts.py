@@ -54,10 +54,7 @@ class Bench:
             kernels=sum(user["launches"] for user in users),
             waits=stats["host_syncs"],
             copied=sum(stats[f"{way}_bytes"] for way in ("h2d", "d2h", "d2d")),
-            traffic=sum(
-                user["unique_bytes_read"] + user["unique_bytes_written"]
-                for user in users
-            ),
+            traffic=sum(user["unique_bytes_read"] + user["unique_bytes_written"] for user in users),
         )
         return counts, {
             name: kernel["coalescing"]
@@ -65,20 +62,15 @@ class Bench:
             if kernel["launches"] >= int(arguments[-1])
         }
 
-    def cost(
-        self, kind: str, rows: int, method: str, precond: str, span: int = 32
-    ) -> Cost:
+    def cost(self, kind: str, rows: int, method: str, precond: str, span: int = 32) -> Cost:
         problem = [kind, str(rows), method, precond]
         short, _ = self.totals([*problem, "31"])
         long, coalescing = self.totals([*problem, str(31 + span)])
         each = (
-            (long[name] - short[name]) / span
-            for name in ("kernels", "waits", "copied", "traffic")
+            (long[name] - short[name]) / span for name in ("kernels", "waits", "copied", "traffic")
         )
         kernels, waits, copied, traffic = each
-        return Cost(
-            long["rows"], kernels, waits, copied, traffic, sorted(coalescing.values())
-        )
+        return Cost(long["rows"], kernels, waits, copied, traffic, sorted(coalescing.values()))
 
     def expect(self, met: bool, target: str) -> None:
         if not met:
@@ -137,9 +129,7 @@ def assemble(nvcc: str, source: Path, architecture: int) -> str:
     command += [f"-gencode=arch=compute_75,code=sm_{architecture}"]
     command += [f"-I{ROOT}/include", f"-I{ROOT}/src", str(source), "-o"]
     with tempfile.NamedTemporaryFile() as cubin:
-        return subprocess.check_output(
-            [*command, cubin.name], stderr=subprocess.STDOUT, text=True
-        )
+        return subprocess.check_output([*command, cubin.name], stderr=subprocess.STDOUT, text=True)
 
 
 def count_spills(bench: Bench, nvcc: str) -> None:

@@ -43,9 +43,7 @@ def all_rows() -> dict[str, tuple[str, Measure]]:
         measure = partial(rows.cg_iteration, kind=kind, target=target, lengths=lengths)
         table[f"cg-{kind}"] = f"CG iteration, {title}", measure
     for kind in ("constant", "weighted", "mesh"):
-        measure = partial(
-            rows.cg_solve, kind=kind, target=1.5, preconds=(*rows.PRECONDITIONERS,)
-        )
+        measure = partial(rows.cg_solve, kind=kind, target=1.5, preconds=(*rows.PRECONDITIONERS,))
         table[f"solve-{kind}"] = f"to 1e-8, {SPARSE[kind][0]}", measure
     for kind in ("shuffled", "powerlaw"):
         measure = partial(rows.cg_solve, kind=kind, target=1, preconds=("jacobi",))
@@ -119,16 +117,12 @@ def parse_options(names: list[str]) -> argparse.Namespace:
     if options.repeats < 1:
         parser.error("--repeats must be at least 1")
     if not 1 <= options.cores <= len(distinct_cores()):
-        parser.error(
-            f"--cores must be from 1 to {len(distinct_cores())} on this machine"
-        )
+        parser.error(f"--cores must be from 1 to {len(distinct_cores())} on this machine")
     for pattern in options.rows:
         if not any(fnmatch(name, f"{pattern}*") for name in names):
             parser.error(f"no row matches '{pattern}'; there are {', '.join(names)}")
     patterns = options.rows or [""]
-    options.rows = [
-        name for name in names if any(fnmatch(name, f"{p}*") for p in patterns)
-    ]
+    options.rows = [name for name in names if any(fnmatch(name, f"{p}*") for p in patterns)]
     return options
 
 
@@ -152,37 +146,23 @@ def print_table(bench: rows.Bench, chosen: dict[str, tuple[str, Measure]]) -> li
     return failures
 
 
-def run(
-    options: argparse.Namespace, table: dict[str, tuple[str, Measure]]
-) -> list[str]:
-    programs = Programs(
-        options.build.resolve(), tuple(distinct_cores()[: options.cores])
-    )
+def run(options: argparse.Namespace, table: dict[str, tuple[str, Measure]]) -> list[str]:
+    programs = Programs(options.build.resolve(), tuple(distinct_cores()[: options.cores]))
     programs.compile()
     programs.confine()
     started = time.monotonic()
-    reports = {
-        n: execute(programs.path("machine"), n) for n in sorted({1, options.cores})
-    }
-    bandwidth = {
-        threads: parse(report)["bandwidth"] for threads, report in reports.items()
-    }
+    reports = {n: execute(programs.path("machine"), n) for n in sorted({1, options.cores})}
+    bandwidth = {threads: parse(report)["bandwidth"] for threads, report in reports.items()}
     rates = ", ".join(f"{rate / 1e9:.1f} GB/s on {n}" for n, rate in bandwidth.items())
     print(f"{cpu_model()}: {reports[1].splitlines()[0]}.")
     print(f"Cores: {options.cores}. Streaming bandwidth: {rates}.")
-    print(
-        f"Interleaved rounds: {options.repeats}. A ratio above 1 is in Talweg's favour."
-    )
+    print(f"Interleaved rounds: {options.repeats}. A ratio above 1 is in Talweg's favour.")
     if options.quick:
-        print(
-            f"**Quick run: problems are up to {QUICK_SHRINK} times smaller than the targets assume.**"
-        )
+        print(f"**Quick run: problems are up to {QUICK_SHRINK} times too small for the targets.**")
     print()
     shrink = QUICK_SHRINK if options.quick else 1
     bench = rows.Bench(programs, options.repeats, shrink, options.spd, bandwidth)
-    failures = print_table(
-        bench, {name: table[name] for name in options.rows if name in table}
-    )
+    failures = print_table(bench, {name: table[name] for name in options.rows if name in table})
     if "gpu" in options.rows:
         try:
             if parse(reports[1])["gpus"]:

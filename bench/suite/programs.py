@@ -17,9 +17,7 @@ PEER_PACKAGES = {
     "openblas": "libopenblas-dev",
     "ranks": "libopenmpi-dev",
 }
-PACKAGES = " ".join(
-    ["build-essential cmake pkg-config python3-scipy", *PEER_PACKAGES.values()]
-)
+PACKAGES = " ".join(["build-essential cmake pkg-config python3-scipy", *PEER_PACKAGES.values()])
 RANK_VARIABLES = (
     "OMPI_ALLOW_RUN_AS_ROOT=1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
@@ -68,9 +66,7 @@ def distinct_cores() -> list[int]:
     """One logical CPU from each physical core that this process may use."""
     cores: dict[str, int] = {}
     for cpu in sorted(os.sched_getaffinity(0)):
-        siblings = Path(
-            f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list"
-        )
+        siblings = Path(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list")
         cores.setdefault(siblings.read_text() if siblings.exists() else str(cpu), cpu)
     return list(cores.values())
 
@@ -84,9 +80,7 @@ class Programs:
         print(f"Building in {self.build}", file=sys.stderr)
         options = ["-DTALWEG_BENCH=ON", "-DCMAKE_BUILD_TYPE=Release"]
         execute("cmake", "-S", SOURCE, "-B", self.build, *options)
-        execute(
-            "cmake", "--build", self.build, "--parallel", len(os.sched_getaffinity(0))
-        )
+        execute("cmake", "--build", self.build, "--parallel", len(os.sched_getaffinity(0)))
 
     def confine(self) -> None:
         """Sets the cores and the environment that every later program inherits."""
@@ -99,9 +93,7 @@ class Programs:
     def path(self, driver: str) -> Path:
         path = self.build / "bin" / f"bench_{driver}"
         if driver in PEER_PACKAGES and not path.exists():
-            raise BenchError(
-                f"{path.name} was not built: install {PEER_PACKAGES[driver]}"
-            )
+            raise BenchError(f"{path.name} was not built: install {PEER_PACKAGES[driver]}")
         return path
 
     def prepare(self, problem: str, extension: str = "csr") -> Path:
@@ -127,9 +119,7 @@ class Programs:
         script = SOURCE / "bench/drivers/scipy_peer.py"
         return parse(execute(SYSTEM_PYTHON, script, *arguments))
 
-    def talweg_program(
-        self, *arguments: object, on_ranks: bool = False
-    ) -> tuple[Sample, int]:
+    def talweg_program(self, *arguments: object, on_ranks: bool = False) -> tuple[Sample, int]:
         """The program's JSON, and the peak resident bytes of its largest process."""
         words = [self.build / "bin/talweg", *arguments, "--json"]
         command = [str(word) for word in (self.mpirun(*words) if on_ranks else words)]

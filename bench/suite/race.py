@@ -35,9 +35,7 @@ class Race:
         ours = self.ours[field]
         for name, peer in self.peers.items():
             if not abs(ours - peer[field]) <= relative * abs(peer[field]) + absolute:
-                raise BenchError(
-                    f"Talweg's {field} is {ours:g}, that of {name} {peer[field]:g}"
-                )
+                raise BenchError(f"Talweg's {field} is {ours:g}, that of {name} {peer[field]:g}")
 
     def require_solved(self) -> None:
         require_residual("Talweg", self.ours, OUR_LIMIT)
@@ -79,7 +77,5 @@ def race(
     ranked = sorted(summaries.items(), key=lambda item: item[1]["seconds"])
     result = Race(summarise(ours), dict(ranked))
     if min(result.ours["seconds"], ranked[0][1]["seconds"]) <= 0:
-        raise BenchError(
-            "the longer run took less time than the shorter: the machine is busy"
-        )
+        raise BenchError("the longer run took less time than the shorter: the machine is busy")
     return result

@@ -37,9 +37,7 @@ def against_threads(bench: Bench) -> Row:
 
 def against_petsc(bench: Bench) -> Row:
     job = iteration_job(bench)
-    peers = {
-        f"PETSc {storage.upper()}": bench.petsc(storage, *job) for storage in FORMATS
-    }
+    peers = {f"PETSc {storage.upper()}": bench.petsc(storage, *job) for storage in FORMATS}
     result = bench.same_iterates(on_ranks(bench, job), peers)
     return speed_row(result, 1, share=bench.share(result.ours))
 

@@ -71,9 +71,7 @@ class Bench:
 
 def cg_iteration(bench: Bench, kind: str, target: float, lengths: str) -> Row:
     job = ("-i", lengths, "-p", "jacobi", bench.matrix(kind))
-    peers = {
-        f"PETSc {storage.upper()}": bench.petsc(storage, *job) for storage in FORMATS
-    }
+    peers = {f"PETSc {storage.upper()}": bench.petsc(storage, *job) for storage in FORMATS}
     result = bench.same_iterates(bench.driver("talweg", "-m", "cg", *job), peers)
     bench.fastest_formats[kind] = [name.split()[1].lower() for name in result.peers]
     return speed_row(result, target, share=bench.share(result.ours))
@@ -98,19 +96,14 @@ def cg_solve(bench: Bench, kind: str, target: float, preconds: tuple[str, ...]) 
     result.require_solved()
     ours = bench.solves[kind] = result.ours
     counts = f"{ours['iterations']} iterations against {result.peers[result.best]['iterations']}"
-    return speed_row(
-        result, target, counts, f"set-up {duration(ours['setup_seconds'])}"
-    )
+    return speed_row(result, target, counts, f"set-up {duration(ours['setup_seconds'])}")
 
 
 def lsqr_iteration(bench: Bench) -> Row:
     # The matrix is well conditioned: many more steps would reach rounding level.
     lengths, matrix = "3,15", bench.matrix("lstsq")
     job = ("-i", lengths, "-p", "none", matrix)
-    peers = {
-        f"PETSc {storage.upper()}": bench.petsc(storage, *job)
-        for storage in ("aij", "sell")
-    }
+    peers = {f"PETSc {storage.upper()}": bench.petsc(storage, *job) for storage in ("aij", "sell")}
     peers["SciPy"] = partial(bench.programs.scipy, "lsqr", matrix, lengths)
     result = bench.same_iterates(bench.driver("talweg", "-m", "lsqr", *job), peers)
     # The target is against PETSc, so SciPy goes last whatever its time.
@@ -124,9 +117,7 @@ def lbfgs_iteration(bench: Bench) -> Row:
     talweg = bench.driver("talweg", "-m", "lbfgs", *job)
     result = race(bench.repeats, talweg, {"libLBFGS": bench.driver("lbfgs", *job)})
     ours, peer = result.ours, result.peers["libLBFGS"]
-    fall = (
-        f"f falls to {ours['residual']:.2g} of its start against {peer['residual']:.2g}"
-    )
+    fall = f"f falls to {ours['residual']:.2g} of its start against {peer['residual']:.2g}"
     # The line searches differ, and so do the iterates; but progress must be alike.
     if not ours["residual"] <= min(3 * peer["residual"], 0.5):
         raise BenchError(fall)
@@ -138,9 +129,7 @@ def dense_iteration(bench: Bench, shape: str, layout: str) -> Row:
     method, rows = ("lsqr", 12000) if shape == "tall" else ("cg", 6000)
     job = ("-i", "4,20", f"dense-{shape}-{layout}:{rows // math.isqrt(bench.shrink)}")
     talweg = bench.driver("talweg", "-m", method, "-p", "none", *job)
-    result = bench.same_iterates(
-        talweg, {"OpenBLAS dgemv": bench.driver("openblas", *job)}
-    )
+    result = bench.same_iterates(talweg, {"OpenBLAS dgemv": bench.driver("openblas", *job)})
     return speed_row(result, 1, share=bench.share(result.ours))
 
 
@@ -151,9 +140,7 @@ def reading(bench: Bench) -> Row:
         return parse(execute(bench.programs.path("read"), reader, file))
 
     read("talweg")  # brings the file into the page cache
-    result = race(
-        bench.repeats, partial(read, "talweg"), {"strtod": partial(read, "strtod")}
-    )
+    result = race(bench.repeats, partial(read, "talweg"), {"strtod": partial(read, "strtod")})
     result.require_equal("checksum", 1e-9)
     megabytes, ratio = file.stat().st_size / 1e6, result.ratio("strtod")
     speed = megabytes / result.ours["seconds"]
@@ -171,18 +158,12 @@ def sparse_memory(bench: Bench) -> Row:
     """The peak of the whole process, with the caller's arrays, on the matrix where it is worst."""
     used: dict[str, tuple[float, float]] = {}
     for kind in FULL_ROWS:
-        run = bench.solves.get(kind) or bench.programs.driver(
-            "talweg", "-s", 0, bench.matrix(kind)
-        )
+        run = bench.solves.get(kind) or bench.programs.driver("talweg", "-s", 0, bench.matrix(kind))
         # Least squares stops by LSQR's test, which is relative to |A||r| and not to |A'b|.
-        require_residual(
-            f"On {kind}, Talweg", run, 1e-4 if kind == "lstsq" else OUR_LIMIT
-        )
+        require_residual(f"On {kind}, Talweg", run, 1e-4 if kind == "lstsq" else OUR_LIMIT)
         csr = 12 * run["entries"] + 4 * (run["rows"] + 1)
         # Jacobi CG's b, x, r, p, Ap and diagonal; LSMR's b and u, and x, v, h, h-bar and scales.
-        vectors = (
-            2 * run["rows"] + 5 * run["cols"] if kind == "lstsq" else 6 * run["rows"]
-        )
+        vectors = 2 * run["rows"] + 5 * run["cols"] if kind == "lstsq" else 6 * run["rows"]
         used[kind] = run["peak_bytes"], 2.5 * csr + 8 * vectors
     ratios = {kind: allowed / peak for kind, (peak, allowed) in used.items()}
     worst = min(ratios, key=ratios.__getitem__)
@@ -193,9 +174,7 @@ def sparse_memory(bench: Bench) -> Row:
         ratio=ratios[worst],
         target="2.5 CSR + vectors",
         met=peak <= allowed,
-        notes="; ".join(
-            f"{ratio:.2f}x {kind}" for kind, ratio in ratios.items() if kind != worst
-        ),
+        notes="; ".join(f"{ratio:.2f}x {kind}" for kind, ratio in ratios.items() if kind != worst),
     )
 
 
@@ -203,9 +182,7 @@ def bb1_memory(bench: Bench) -> Row:
     n, condition, allowed = 10**7 // math.isqrt(bench.shrink), 1000, 80
     with tempfile.NamedTemporaryFile(dir=bench.programs.build, suffix=".npy") as file:
         job = ("--method", "bb1", "--device", "cpu", "-o", file.name)
-        run, peak = bench.programs.talweg_program(
-            "solve", f"diagonal:n={n},cond={condition}", *job
-        )
+        run, peak = bench.programs.talweg_program("solve", f"diagonal:n={n},cond={condition}", *job)
         x = array("d", Path(file.name).read_bytes()[-8 * n :])
     # The right-hand side is A times ones.
     error = math.sqrt(sum((value - 1) ** 2 for value in x) / n)

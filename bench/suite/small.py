@@ -17,10 +17,7 @@ def convert(bench: Bench, source: Path, target: Path) -> str:
     out of reach for a random b, but not for b = Ax with a random x."""
     name = source.name.split(".mtx")[0]
     bench.programs.scipy("convert", source, target, "b")
-    if (
-        bench.programs.driver("eigen", "-t", 1, "-s", 0, target)["residual"]
-        <= PEER_LIMIT
-    ):
+    if bench.programs.driver("eigen", "-t", 1, "-s", 0, target)["residual"] <= PEER_LIMIT:
         return name
     bench.programs.scipy("convert", source, target, "x")
     return f"{name} (b = Ax)"
@@ -47,11 +44,7 @@ def detail(name: str, result: Race) -> str:
 
 
 def small_solves(bench: Bench) -> Row:
-    files = (
-        sorted([*bench.spd.glob("*.mtx"), *bench.spd.glob("*.mtx.gz")])
-        if bench.spd
-        else []
-    )
+    files = sorted([*bench.spd.glob("*.mtx"), *bench.spd.glob("*.mtx.gz")]) if bench.spd else []
     if not files:
         raise NoInput("give a folder of Matrix Market files with --spd")
     results: dict[str, Race] = {}

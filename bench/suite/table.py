@@ -35,9 +35,7 @@ def duration(seconds: float) -> str:
     return f"{seconds:.3g} s"
 
 
-def speed_row(
-    race: Race, target: float | None, *notes: str, share: float | None = None
-) -> Row:
+def speed_row(race: Race, target: float | None, *notes: str, share: float | None = None) -> Row:
     """Talweg against the fastest peer, with the ratios against the others as notes."""
     best, *others = race.peers
     return Row(
@@ -47,9 +45,7 @@ def speed_row(
         target=f"{target:g}x" if target else "",
         met=race.ratio(best) >= target if target else None,
         share=share,
-        notes="; ".join(
-            [*(f"{race.ratio(name):.2f}x {name}" for name in others), *notes]
-        ),
+        notes="; ".join([*(f"{race.ratio(name):.2f}x {name}" for name in others), *notes]),
     )
 
 
