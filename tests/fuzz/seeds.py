@@ -9,18 +9,13 @@ from pathlib import Path
 
 
 def npy(descr, code, shape, values, fortran=False):
-    header = (
-        repr({"descr": descr, "fortran_order": fortran, "shape": shape}).encode()
-        + b"\n"
-    )
+    header = repr({"descr": descr, "fortran_order": fortran, "shape": shape}).encode() + b"\n"
     data = struct.pack(descr[0].replace("|", "<") + code * len(values), *values)
     return b"\x93NUMPY\1\0" + struct.pack("<H", len(header)) + header + data
 
 
 def sparse_members(name, data_shape, **indices):
-    members = {
-        key: npy("<i4", "i", (len(value),), value) for key, value in indices.items()
-    }
+    members = {key: npy("<i4", "i", (len(value),), value) for key, value in indices.items()}
     members["format"] = npy("|S3", "3s", (), [name])
     members["shape"] = npy("<i8", "q", (2,), [3, 3])
     members["data"] = npy("<f8", "d", data_shape, [1, 2, 3])
@@ -35,9 +30,7 @@ def npz_seeds():
         sparse_members(b"dia", (1, 3), offsets=[-1]),
         {"a": npy("<f4", "f", (2, 2), [1, 2, 3, 4])},
     ):
-        yield b"<next>".join(
-            f"{key}.npy\n".encode() + value for key, value in members.items()
-        )
+        yield b"<next>".join(f"{key}.npy\n".encode() + value for key, value in members.items())
         archive = io.BytesIO()
         with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as packed:
             for key, value in members.items():
@@ -49,10 +42,7 @@ def petsc_seeds():
     for integer in "iq":
         vector = struct.pack(f">2{integer}2d", 1211214, 2, 1, 2)
         yield vector
-        yield (
-            struct.pack(f">9{integer}3d", 1211216, 2, 3, 3, 2, 1, 0, 2, 1, 4, 5, 6)
-            + vector
-        )
+        yield (struct.pack(f">9{integer}3d", 1211216, 2, 3, 3, 2, 1, 0, 2, 1, 4, 5, 6) + vector)
         yield struct.pack(f">4{integer}4d", 1211216, 2, 2, -1, 1, 2, 3, 4)
 
 
