@@ -70,6 +70,8 @@ struct backend : tw_backend {
     cublasContext *blas;
     const double *zero_and_one; /* on the device; set once cuBLAS is ready */
 
+    cudaGraph_t draft; /* while it is set, kernels are added to it and not run */
+    cudaGraphNode_t last_node;
     graph *graphs;                                        /* the latest first */
     int resident_blocks[TW_FORMULA_COUNT][PRODUCT_KINDS]; /* 0 until asked */
 

@@ -25,7 +25,7 @@ static bool prepare_blas(backend &gpu) {
     if (gpu.zero_and_one) {
         return !gpu.failed();
     }
-    /* With a workspace of ours, cuBLAS allocates nothing in a call or a graph. */
+    /* With a workspace of ours, cuBLAS allocates nothing in a call. */
     constexpr int64_t workspace_bytes = int64_t{4} << 20;
     const double constants[] = {0, 1};
     const double *zero_and_one = upload(gpu, &gpu.blas, constants, 2, "cuBLAS");
@@ -53,14 +53,10 @@ static void multiply(backend &gpu, const tw_basis &b, bool transposed, const dou
     }
 }
 
-void prepare_basis(backend &gpu, const tw_basis &basis) {
-    prepare_blas(gpu);
-    reserve(gpu, gpu.basis_product, ON_DEVICE, basis.length, "a vector");
-}
-
 void run_basis(backend &gpu, const tw_sweep &sweep) {
-    multiply(gpu, sweep.basis, false, sweep.input, gpu.basis_product.values);
-    run_stored(gpu, sweep, gpu.basis_product.values);
+    double *product = reserve(gpu, gpu.basis_product, ON_DEVICE, sweep.basis.length, "a vector");
+    multiply(gpu, sweep.basis, false, sweep.input, product);
+    run_stored(gpu, sweep, product);
 }
 
 void project(backend &gpu, const tw_basis &basis, const double *v, double *dots) {

@@ -31,12 +31,23 @@ inline int threads_for(int64_t count) {
     return clamp(groups_of(count, warp_size), 1, block_size / warp_size) * warp_size;
 }
 
+/* Queues the kernel, or appends it to the graph that is being built. */
 template <class... Arguments>
 bool launch(backend &gpu, void (*kernel)(Arguments...), int blocks, int threads,
             Arguments... arguments) {
     void *addresses[] = {&arguments...};
-    return TW_CALL(gpu, cudaLaunchKernel, kernel, dim3(blocks), dim3(threads), addresses, 0,
-                   gpu.stream);
+    if (!gpu.draft) {
+        return TW_CALL(gpu, cudaLaunchKernel, kernel, dim3(blocks), dim3(threads), addresses, 0,
+                       gpu.stream);
+    }
+    cudaKernelNodeParams node{};
+    node.func = decltype(node.func)(kernel);
+    node.gridDim = dim3(blocks);
+    node.blockDim = dim3(threads);
+    node.kernelParams = addresses;
+    cudaGraphNode_t previous = gpu.last_node;
+    return TW_CALL(gpu, cudaGraphAddKernelNode, &gpu.last_node, gpu.draft,
+                   previous ? &previous : nullptr, previous ? 1 : 0, &node);
 }
 
 /* How many blocks of the kernel the device holds at once. */

@@ -91,7 +91,7 @@ void release_all(backend &gpu) {
 
 double *reserve(backend &gpu, scratch &space, memory_place place, int64_t count, const char *what) {
     if (!space.values || space.count < count) {
-        /* A smaller one stays until the end: a graph may still point to it. */
+        /* A smaller one stays until the end: queued work may still use it. */
         space = {allocate<double>(gpu, &gpu, count, what, place), count};
     }
     return space.values;

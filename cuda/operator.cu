@@ -64,6 +64,7 @@ matrix_operator *create_operator(backend &gpu, const talweg_matrix &matrix, bool
         break;
     case TW_DENSE:
         op->forward = make_dense(gpu, matrix);
+        op->calls_out = true;
         op->product_bytes = matrix.rows * matrix.cols * value_bytes;
         break;
     case TW_DIAGONAL:
@@ -75,7 +76,7 @@ matrix_operator *create_operator(backend &gpu, const talweg_matrix &matrix, bool
         break;
     case TW_CALLBACK:
         op->forward = make_callback(gpu, matrix);
-        op->calls_back = true;
+        op->calls_out = true;
         break;
     }
     if (gpu.failed()) {

@@ -17,7 +17,7 @@ struct halo_buffers;
 struct matrix_operator : tw_operator {
     multiplier *forward;
     multiplier *transposed; /* NULL if `forward` serves both ways, or one way is enough */
-    bool calls_back;
+    bool calls_out;         /* to cuBLAS or the caller, so its products cannot go in a graph */
     halo_buffers *halo;
     tw_csr csr, csr_transpose; /* if the arrays are the caller's, on the device */
 
@@ -48,7 +48,6 @@ void forget_graphs(backend &gpu);
 
 /* dense.cu */
 void close_blas(backend &gpu);
-void prepare_basis(backend &gpu, const tw_basis &basis);
 void run_basis(backend &gpu, const tw_sweep &sweep);
 void project(backend &gpu, const tw_basis &basis, const double *v, double *dots);
 void add_outer(backend &gpu, const tw_basis &matrix, const tw_basis &left, const tw_basis &right);

@@ -1,4 +1,4 @@
-/* Queuing sweeps. A batch of iterations is captured once, and replayed as a graph. */
+/* Queuing sweeps. A batch of iterations is built once, and replayed as a graph. */
 #include "operator.cuh"
 
 #include <algorithm>
@@ -83,24 +83,26 @@ static graph *find_graph(backend &gpu, const tw_sweep *sweeps, int count, int re
     return nullptr;
 }
 
-static cudaGraphExec_t capture(backend &gpu, const tw_sweep *sweeps, int count, int repeats) {
-    if (!TW_CALL(gpu, cudaStreamBeginCapture, gpu.stream, cudaStreamCaptureModeThreadLocal)) {
+/* Node by node, since a stream capture fails if any other thread frees memory or waits meanwhile.
+ */
+static cudaGraphExec_t build(backend &gpu, const tw_sweep *sweeps, int count, int repeats) {
+    cudaGraph_t draft = nullptr;
+    if (!TW_CALL(gpu, cudaGraphCreate, &draft, 0)) {
         return nullptr;
     }
+    gpu.draft = draft;
+    gpu.last_node = nullptr;
     queue_sweeps(gpu, sweeps, count, repeats);
-    cudaGraph_t captured = nullptr;
+    gpu.draft = nullptr;
     cudaGraphExec_t executable = nullptr;
-    TW_CALL_ALWAYS(gpu, cudaStreamEndCapture, gpu.stream, &captured);
-    bool made = TW_CALL(gpu, cudaGraphInstantiateWithFlags, &executable, captured, 0);
-    if (captured) {
-        TW_CALL_ALWAYS(gpu, cudaGraphDestroy, captured);
-    }
+    bool made = TW_CALL(gpu, cudaGraphInstantiateWithFlags, &executable, draft, 0);
+    TW_CALL_ALWAYS(gpu, cudaGraphDestroy, draft);
     return made ? executable : nullptr;
 }
 
 static graph *add_graph(backend &gpu, const tw_sweep *sweeps, int count, int repeats) {
     auto *added = create<graph>(gpu);
-    cudaGraphExec_t executable = capture(gpu, sweeps, count, repeats);
+    cudaGraphExec_t executable = build(gpu, sweeps, count, repeats);
     if (!added || !executable) {
         delete added;
         return nullptr;
@@ -112,14 +114,12 @@ static graph *add_graph(backend &gpu, const tw_sweep *sweeps, int count, int rep
 }
 
 void run(backend &gpu, const tw_sweep *sweeps, int count, int repeats) {
-    bool needs_host = gpu.ranks != nullptr;
+    bool only_kernels = !gpu.ranks;
     for (int k = 0; k < count; k++) {
-        needs_host |= sweeps[k].op && operator_of(sweeps[k])->calls_back;
-        if (has_basis(sweeps[k])) {
-            prepare_basis(gpu, sweeps[k].basis);
-        }
+        const matrix_operator *op = operator_of(sweeps[k]);
+        only_kernels &= op ? !op->calls_out : !has_basis(sweeps[k]);
     }
-    if (needs_host || repeats <= 1 || count > most_sweeps) {
+    if (!only_kernels || repeats <= 1 || count > most_sweeps) {
         queue_sweeps(gpu, sweeps, count, repeats);
         return;
     }

@@ -42,8 +42,7 @@ bool wait(backend &gpu) {
     return TW_CALL_ALWAYS(gpu, cudaStreamSynchronize, gpu.stream);
 }
 
-/* A blocking stream would do this unasked, but while it was being captured no other thread could
- * use the default stream. */
+/* A blocking stream would do this unasked, but would also hold up other threads' default stream. */
 void follow_default_stream(backend &gpu) {
     if (!gpu.follows_default_stream) {
         gpu.follows_default_stream =

@@ -19,6 +19,7 @@ FALLIBLE = [
     "cudaMalloc",
     "cudaMallocHost",
     "cudaLaunchKernel",
+    "cudaGraphCreate",
     "cudaGraphInstantiateWithFlags",
     "cudaGraphLaunch",
 ]

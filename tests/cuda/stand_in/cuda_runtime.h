@@ -15,12 +15,10 @@ enum cudaError_t {
     cudaErrorMemoryAllocation,
     cudaErrorInvalidDevice,
     cudaErrorNoDevice,
-    cudaErrorLaunchFailure,
-    cudaErrorStreamCaptureUnsupported
+    cudaErrorLaunchFailure
 };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost, cudaMemcpyDefault };
 enum cudaMemoryType { cudaMemoryTypeUnregistered, cudaMemoryTypeHost, cudaMemoryTypeDevice };
-enum cudaStreamCaptureMode { cudaStreamCaptureModeThreadLocal };
 enum { cudaStreamNonBlocking = 1, cudaEventDisableTiming = 2 };
 
 struct cudaPointerAttributes {
@@ -36,6 +34,7 @@ struct cudaDeviceProp {
 using cudaStream_t = struct stand_in_stream *;
 using cudaEvent_t = struct stand_in_event *;
 using cudaGraph_t = struct stand_in_graph *;
+using cudaGraphNode_t = const void *;
 using cudaGraphExec_t = struct stand_in_graph *;
 inline stand_in_stream *const cudaStreamLegacy = nullptr;
 
@@ -65,8 +64,7 @@ cudaError_t cudaEventCreateWithFlags(cudaEvent_t *event, unsigned flags);
 cudaError_t cudaEventRecord(cudaEvent_t event, cudaStream_t stream);
 cudaError_t cudaEventDestroy(cudaEvent_t event);
 
-cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode mode);
-cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t *graph);
+cudaError_t cudaGraphCreate(cudaGraph_t *graph, unsigned flags);
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *executable, cudaGraph_t graph,
                                           unsigned long long flags);
 cudaError_t cudaGraphLaunch(cudaGraphExec_t executable, cudaStream_t stream);
@@ -75,7 +73,7 @@ cudaError_t cudaGraphExecDestroy(cudaGraphExec_t executable);
 
 namespace stand_in {
 
-/* Does the work now, or adds it to the graph that the stream is capturing. */
+/* Does the work now. */
 cudaError_t submit(cudaStream_t stream, task work);
 cudaError_t launch(cudaStream_t stream, dim3 grid, dim3 block, task thread);
 cudaError_t occupancy(int *blocks, int threads);
@@ -86,14 +84,36 @@ task bind(void (*kernel)(Arguments...), void **addresses, std::index_sequence<In
     return [=] { kernel(std::get<Index>(copies)...); };
 }
 
+/* A kernel that remembers the types of its arguments; CUDA has a void pointer here. */
+struct entry {
+    std::function<task(void **)> with;
+
+    entry() = default;
+    template <class... Arguments>
+    explicit entry(void (*kernel)(Arguments...))
+        : with([kernel](void **addresses) {
+              return stand_in::bind(kernel, addresses, std::index_sequence_for<Arguments...>());
+          }) {
+    }
+};
+
 } // namespace stand_in
+
+struct cudaKernelNodeParams {
+    stand_in::entry func;
+    dim3 gridDim, blockDim;
+    void **kernelParams;
+};
+
+/* Refuses any graph but a chain. */
+cudaError_t cudaGraphAddKernelNode(cudaGraphNode_t *node, cudaGraph_t graph,
+                                   const cudaGraphNode_t *dependencies, size_t count,
+                                   const cudaKernelNodeParams *kernel);
 
 template <class... Arguments>
 cudaError_t cudaLaunchKernel(void (*kernel)(Arguments...), dim3 grid, dim3 block, void **addresses,
                              size_t, cudaStream_t stream) {
-    return stand_in::launch(
-        stream, grid, block,
-        stand_in::bind(kernel, addresses, std::index_sequence_for<Arguments...>()));
+    return stand_in::launch(stream, grid, block, stand_in::entry(kernel).with(addresses));
 }
 
 template <class Kernel>

@@ -1,16 +1,14 @@
 /* Devices, streams, kernels and graphs. */
 #include "inner.h"
 
-#include <vector>
+#include <list>
 
 struct stand_in_graph {
-    std::vector<stand_in::task> nodes;
+    std::list<stand_in::task> nodes;
 };
 
 struct stand_in_stream {
     int device;
-    bool capturing;
-    stand_in_graph captured;
 };
 
 struct stand_in_event {};
@@ -48,22 +46,13 @@ cudaError_t submit(cudaStream_t stream, task work) {
         if (stream && stream->device != device) {
             return refuse(cudaErrorInvalidDevice);
         }
-        if (stream && stream->capturing) {
-            stream->captured.nodes.push_back(std::move(work));
-        } else {
-            work();
-        }
+        work();
         return cudaSuccess;
     });
 }
 
-cudaError_t launch(cudaStream_t stream, dim3 grid, dim3 block, task thread) {
-    auto held = lock();
-    if (grid.x == 0) {
-        return refuse(cudaErrorInvalidValue);
-    }
-    counted.launches += stream && stream->capturing ? 0 : 1;
-    return submit(stream, [grid, block, thread = std::move(thread)] {
+static task over_grid(dim3 grid, dim3 block, task thread) {
+    return [grid, block, thread = std::move(thread)] {
         counted.kernels++;
         gridDim = grid;
         blockDim = block;
@@ -71,7 +60,16 @@ cudaError_t launch(cudaStream_t stream, dim3 grid, dim3 block, task thread) {
             blockIdx = chosen.reverse_blocks ? grid.x - 1 - k : k;
             run_block(thread);
         }
-    });
+    };
+}
+
+cudaError_t launch(cudaStream_t stream, dim3 grid, dim3 block, task thread) {
+    auto held = lock();
+    if (grid.x == 0) {
+        return refuse(cudaErrorInvalidValue);
+    }
+    counted.launches++;
+    return submit(stream, over_grid(grid, block, std::move(thread)));
 }
 
 cudaError_t occupancy(int *blocks, int threads) {
@@ -86,13 +84,8 @@ cudaError_t occupancy(int *blocks, int threads) {
 using namespace stand_in;
 
 const char *cudaGetErrorString(cudaError_t status) {
-    static const char *const texts[] = {"no error",
-                                        "invalid argument",
-                                        "out of memory",
-                                        "invalid device",
-                                        "no device",
-                                        "launch failure",
-                                        "not permitted while capturing"};
+    static const char *const texts[] = {"no error",       "invalid argument", "out of memory",
+                                        "invalid device", "no device",        "launch failure"};
     return texts[status];
 }
 
@@ -127,18 +120,17 @@ cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int) {
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t *stream, unsigned) {
-    return create(stream, {device, false, {}});
+    return create(stream, {device});
 }
 
 cudaError_t cudaStreamDestroy(cudaStream_t stream) {
     return destroy(stream);
 }
 
-cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
+cudaError_t cudaStreamSynchronize(cudaStream_t) {
     return call([&] {
         counted.waits++;
-        return stream && stream->capturing ? refuse(cudaErrorStreamCaptureUnsupported)
-                                           : cudaSuccess;
+        return cudaSuccess;
     });
 }
 
@@ -158,16 +150,22 @@ cudaError_t cudaEventDestroy(cudaEvent_t event) {
     return destroy(event);
 }
 
-cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode) {
-    return call([&] {
-        stream->capturing = true;
-        return cudaSuccess;
-    });
+cudaError_t cudaGraphCreate(cudaGraph_t *graph, unsigned) {
+    return create(graph);
 }
 
-cudaError_t cudaStreamEndCapture(cudaStream_t stream, cudaGraph_t *graph) {
-    stream->capturing = false;
-    return create(graph, std::exchange(stream->captured, {}));
+cudaError_t cudaGraphAddKernelNode(cudaGraphNode_t *node, cudaGraph_t graph,
+                                   const cudaGraphNode_t *dependencies, size_t count,
+                                   const cudaKernelNodeParams *kernel) {
+    return call([&] {
+        auto &nodes = graph->nodes;
+        if (nodes.empty() ? count != 0 : count != 1 || *dependencies != &nodes.back()) {
+            return refuse(cudaErrorInvalidValue);
+        }
+        *node = &nodes.emplace_back(
+            over_grid(kernel->gridDim, kernel->blockDim, kernel->func.with(kernel->kernelParams)));
+        return cudaSuccess;
+    });
 }
 
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t *executable, cudaGraph_t graph,
