@@ -25,6 +25,32 @@ static PetscInt share(PetscInt n, PetscInt *first) {
     return rank == ranks - 1 ? n - *first : PetscMin(each, n - *first);
 }
 
+/* The upper triangle of the rows from `first`. MatConvert would take quadratic time. */
+static Mat upper_triangle(const bench_csr *a, PetscInt first, PetscInt rows) {
+    PetscInt *own = bench_allocate(rows, sizeof *own), *other = bench_allocate(rows, sizeof *other);
+    for (PetscInt i = first; i < first + rows; i++) {
+        for (PetscInt e = a->offsets[i]; e < a->offsets[i + 1]; e++) {
+            (a->columns[e] < first + rows ? own : other)[i - first] += a->columns[e] >= i;
+        }
+    }
+    Mat upper;
+    REQUIRE(MatCreateSBAIJ(PETSC_COMM_WORLD, 1, rows, rows, a->rows, a->rows, 0, own, 0, other,
+                           &upper));
+    for (PetscInt i = first; i < first + rows; i++) {
+        PetscInt count = own[i - first] + other[i - first], e = a->offsets[i + 1] - count;
+        REQUIRE(MatSetValues(upper, 1, &i, count, a->columns + e, a->values + e, INSERT_VALUES));
+    }
+    REQUIRE(MatAssemblyBegin(upper, MAT_FINAL_ASSEMBLY));
+    REQUIRE(MatAssemblyEnd(upper, MAT_FINAL_ASSEMBLY));
+    free(own);
+    free(other);
+    return upper;
+}
+
+static bool is_format(const bench_job *job, const char *format) {
+    return job->variant && strcmp(job->variant, format) == 0;
+}
+
 static void load(bench_job *job) {
     const bench_csr *a = &job->problem.a;
     PetscInt row, col, rows = share(a->rows, &row), cols = share(a->cols, &col);
@@ -32,18 +58,20 @@ static void load(bench_job *job) {
     for (PetscInt i = 0; i <= rows; i++) {
         offsets[i] = a->offsets[row + i] - entry;
     }
-    REQUIRE(MatCreateMPIAIJWithArrays(PETSC_COMM_WORLD, rows, cols, a->rows, a->cols, offsets,
-                                      a->columns + entry, a->values + entry, &matrix));
+    if (is_format(job, MATSBAIJ)) {
+        matrix = upper_triangle(a, row, rows);
+    } else {
+        REQUIRE(MatCreateMPIAIJWithArrays(PETSC_COMM_WORLD, rows, cols, a->rows, a->cols, offsets,
+                                          a->columns + entry, a->values + entry, &matrix));
+    }
     free(offsets);
     if (job->problem.task == BENCH_SOLVE) {
         REQUIRE(MatSetOption(matrix, MAT_SPD, PETSC_TRUE));
     }
     precond_source = matrix;
     /* PETSc 3.18 cannot take the diagonal of a parallel SELL matrix, so that one keeps its AIJ. */
-    if (job->variant && strcmp(job->variant, MATSELL) == 0) {
+    if (is_format(job, MATSELL)) {
         REQUIRE(MatConvert(precond_source, MATSELL, MAT_INITIAL_MATRIX, &matrix));
-    } else if (job->variant && strcmp(job->variant, MATAIJ) != 0) {
-        REQUIRE(MatConvert(matrix, job->variant, MAT_INPLACE_MATRIX, &matrix));
     }
     REQUIRE(VecCreateMPIWithArray(PETSC_COMM_WORLD, 1, rows, a->rows, job->problem.b + row, &b));
     REQUIRE(VecCreateMPIWithArray(PETSC_COMM_WORLD, 1, cols, a->cols, job->x + col, &x));
