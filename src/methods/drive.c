@@ -38,13 +38,11 @@ talweg_code tw_repeat(const tw_plan *plan, talweg_error *error) {
     return TALWEG_OK;
 }
 
-void tw_scale_vector(tw_run *run, double *vector, int64_t length, int exponent) {
-    if (exponent == 0) {
-        return;
-    }
+static void multiply_vector(tw_run *run, double *vector, int64_t length, double first,
+                            double second) {
     run->s->stop = TW_RUNNING;
-    run->s->factors[0] = ldexp(1, exponent / 2);
-    run->s->factors[1] = ldexp(1, exponent - exponent / 2);
+    run->s->factors[0] = first;
+    run->s->factors[1] = second;
     tw_push(run);
     tw_plan plan;
     tw_plan_begin(&plan, run);
@@ -52,6 +50,13 @@ void tw_scale_vector(tw_run *run, double *vector, int64_t length, int exponent) 
     sweep->frame.out = vector;
     sweep->length = length;
     tw_queue(&plan);
+}
+
+void tw_scale_vector(tw_run *run, double *vector, int64_t length, int exponent) {
+    if (exponent != 0) {
+        multiply_vector(run, vector, length, ldexp(1, exponent / 2),
+                        ldexp(1, exponent - exponent / 2));
+    }
 }
 
 talweg_code tw_refresh(tw_run *run, talweg_error *error) {
@@ -122,6 +127,17 @@ static bool has_stalled(setbacks *so_far, double true_norm) {
     return so_far->fruitless >= patience;
 }
 
+/* A restart fits x to the rounding errors of the recomputed gradient, which may then pass though
+ * the exact one would not. Moving x in its last bits draws those errors anew. */
+static talweg_code refresh_after(tw_run *run, const setbacks *so_far, talweg_error *error) {
+    TW_TRY(tw_refresh(run, error));
+    if (so_far->count == 0 || run->to_rounding || run->s->gg == 0 || !passes(run, true)) {
+        return TALWEG_OK;
+    }
+    multiply_vector(run, run->frame.x, run->cols, 1 + DBL_EPSILON, 1);
+    return tw_refresh(run, error);
+}
+
 talweg_code tw_drive(tw_run *run, tw_stop *outcome, talweg_error *error) {
     tw_state *s = run->s;
     setbacks so_far = {.best_norm = INFINITY};
@@ -139,7 +155,7 @@ talweg_code tw_drive(tw_run *run, tw_stop *outcome, talweg_error *error) {
         tw_stop reason = (tw_stop)s->stop;
         double carried_norm = sqrt(s->gg);
         if (run->task != TALWEG_MINIMIZE) {
-            TW_TRY(tw_refresh(run, error));
+            TW_TRY(refresh_after(run, &so_far, error));
         }
         stop = stop_at_start(run);
         bool goes_on = reason == TW_STOP_SMALL || reason == TW_STOP_REFRESH;
