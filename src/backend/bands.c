@@ -79,13 +79,6 @@ static bool fill_bands(const tw_csr *csr, const tw_bands *bands, int threads) {
     return fits;
 }
 
-void tw_reach_of_band(int64_t rows, int64_t bandwidth, tw_reach *reach) {
-    for (int64_t first = 0; first < rows; first += TW_TILE) {
-        *reach++ = (tw_reach){(int32_t)tw_max(first - bandwidth, 0),
-                              (int32_t)(tw_min(first + TW_TILE + bandwidth, rows) - 1)};
-    }
-}
-
 talweg_code tw_try_bands(const tw_csr *csr, int64_t most_bytes, int threads, tw_packed *packed,
                          talweg_error *error) {
     tw_bands bands = {.stride = tw_staggered(csr->rows)};
@@ -102,6 +95,5 @@ talweg_code tw_try_bands(const tw_csr *csr, int64_t most_bytes, int threads, tw_
     }
     packed->bands = bands;
     packed->bytes = 8 * csr->rows * bands.count;
-    tw_reach_of_band(csr->rows, bands.offsets[bands.count - 1], packed->reach);
     return TALWEG_OK;
 }

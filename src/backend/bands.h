@@ -4,12 +4,9 @@
 
 #include "backend/packed.h"
 
-/* Fills in bands, bytes and reach if the square matrix is exactly symmetric, lies on few diagonals
+/* Fills in bands and bytes if the square matrix is exactly symmetric, lies on few diagonals
  * and then takes under `most_bytes`. Otherwise it changes nothing. */
 talweg_code tw_try_bands(const tw_csr *csr, int64_t most_bytes, int threads, tw_packed *packed,
                          talweg_error *error);
-
-/* The columns that each tile reads, for a matrix within `bandwidth` of its diagonal. */
-void tw_reach_of_band(int64_t rows, int64_t bandwidth, tw_reach *reach);
 
 #endif

@@ -40,7 +40,12 @@ typedef double tw_lanes __attribute__((vector_size(8 * TW_LANES), aligned(8)));
 typedef double tw_lanes;
 #endif
 
+#ifndef TW_READ_AHEAD
+#define TW_READ_AHEAD(pointer) /* the CPU's kernels prefetch here */
+#endif
+
 TW_INLINE tw_lanes tw_get(const double *vector, int64_t i) {
+    TW_READ_AHEAD(vector + i);
     return *(const tw_lanes *)(vector + i);
 }
 

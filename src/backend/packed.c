@@ -155,7 +155,6 @@ static void keep_bands_alone(tw_packed *packed) {
                         .height = packed->height,
                         .tile_count = packed->tile_count,
                         .bytes = packed->bytes,
-                        .reach = packed->reach,
                         .bands = packed->bands};
     free(packed->tiles);
     free(packed->slices);
@@ -168,8 +167,8 @@ static talweg_code pack_groups(const tw_csr *csr, int64_t own_columns, int threa
     int64_t count = tw_divide_up(packed->tile_count, GROUP);
 #pragma omp parallel for schedule(dynamic) num_threads(threads) if (threads > 1)
     for (int64_t g = 0; g < count; g++) {
-        groups[g] = tw_plan_tiles(csr, own_columns, g * GROUP,
-                                  tw_min((g + 1) * GROUP, packed->tile_count), packed);
+        groups[g] =
+            tw_plan_tiles(csr, g * GROUP, tw_min((g + 1) * GROUP, packed->tile_count), packed);
     }
     lay_out(groups, count, packed);
     if (csr->rows == csr->cols && own_columns == csr->cols && csr->entries >= ENTRIES_FOR_BANDS) {
@@ -198,7 +197,6 @@ static talweg_code pack_csr(const tw_csr *csr, int64_t own_columns, int threads,
     if (ALLOCATE(groups, tw_divide_up(packed->tile_count, GROUP)) &&
         ALLOCATE(packed->tiles, packed->tile_count + 1) &&
         ALLOCATE(packed->slices, packed->order_count / packed->height) &&
-        ALLOCATE(packed->reach, packed->tile_count) &&
         ALLOCATE(packed->orders, packed->order_count)) {
         bool large = csr->entries >= ENTRIES_FOR_THREADS && packed->tile_count > GROUP;
         code = pack_groups(csr, own_columns, large ? threads : 1, groups, packed, error);
@@ -224,10 +222,10 @@ talweg_code tw_pack(const talweg_matrix *matrix, bool transposed, int height, in
 }
 
 void tw_packed_release(tw_packed *packed) {
-    void *arrays[] = {packed->reach,     packed->bands.values, packed->tiles,
-                      packed->slices,    packed->values,       packed->diagonals,
-                      packed->near,      packed->far,          packed->orders,
-                      packed->long_rows, packed->long_columns, packed->long_values};
+    void *arrays[] = {packed->bands.values, packed->tiles,      packed->slices,
+                      packed->values,       packed->diagonals,  packed->near,
+                      packed->far,          packed->orders,     packed->long_rows,
+                      packed->long_columns, packed->long_values};
     for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++) {
         free(arrays[k]);
     }

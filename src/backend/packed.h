@@ -45,17 +45,11 @@ typedef struct tw_bands {
     double *values;
 } tw_bands;
 
-/* The least and greatest columns that a tile reads, ghosts aside; low > high if there are none. */
-typedef struct tw_reach {
-    int32_t low, high;
-} tw_reach;
-
 typedef struct tw_packed {
     int64_t rows, cols; /* with a halo, the ghosts count as columns, and as rows when transposed */
     int height;
     int64_t tile_count;
     int64_t bytes; /* that a product reads */
-    tw_reach *reach;
     tw_bands bands;
 
     tw_tile *tiles;   /* tile_count + 1 */

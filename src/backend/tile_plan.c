@@ -201,24 +201,6 @@ static bool looks_diagonal(const planner *plan) {
     return votes > 0;
 }
 
-/* Widened by a slice's height, as a diagonal slice reads x beside its entries too. */
-static tw_reach reach_of(const planner *plan, int64_t own_columns) {
-    int64_t low = INT32_MAX;
-    int64_t high = -1;
-    for (int p = 0; p < TW_TILE; p++) {
-        int64_t begin = plan->rows.begin[p];
-        int64_t end = plan->rows.begin[p + 1];
-        while (end > begin && tw_csr_column(plan->csr, end - 1) >= own_columns) {
-            end--;
-        }
-        if (end > begin) {
-            low = tw_min(low, tw_max(tw_csr_column(plan->csr, begin) - plan->height, 0));
-            high = tw_max(high, tw_csr_column(plan->csr, end - 1) + plan->height);
-        }
-    }
-    return (tw_reach){(int32_t)low, (int32_t)tw_min(high, own_columns - 1)};
-}
-
 static void plan_tile(planner *plan, int64_t tile) {
     tw_packed *packed = plan->packed;
     uint8_t *order = packed->orders + tile * TW_TILE;
@@ -238,13 +220,11 @@ static void plan_tile(planner *plan, int64_t tile) {
     }
 }
 
-tw_extent tw_plan_tiles(const tw_csr *csr, int64_t own_columns, int64_t first, int64_t last,
-                        tw_packed *packed) {
+tw_extent tw_plan_tiles(const tw_csr *csr, int64_t first, int64_t last, tw_packed *packed) {
     planner plan = {.csr = csr, .packed = packed, .height = packed->height};
     for (int64_t tile = first; tile < last; tile++) {
         tw_read_tile(csr, tile, &plan.rows);
         plan_tile(&plan, tile);
-        packed->reach[tile] = reach_of(&plan, own_columns);
     }
     return plan.used;
 }

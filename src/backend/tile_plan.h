@@ -25,9 +25,7 @@ void tw_read_tile(const tw_csr *csr, int64_t tile, tw_tile_rows *rows);
 int tw_slice_diagonals(const tw_csr *csr, const tw_tile_rows *rows, int lane, int height, int limit,
                        int32_t *offsets);
 
-/* Plans the tiles [first, last), with positions counted from the first, and returns their size.
- * Columns from `own_columns` on are ghosts. */
-tw_extent tw_plan_tiles(const tw_csr *csr, int64_t own_columns, int64_t first, int64_t last,
-                        tw_packed *packed);
+/* Plans the tiles [first, last), with positions counted from the first, and returns their size. */
+tw_extent tw_plan_tiles(const tw_csr *csr, int64_t first, int64_t last, tw_packed *packed);
 
 #endif

@@ -1,4 +1,4 @@
-target_sources(talweg_objects PRIVATE backend.c operator.c sweep.c)
+target_sources(talweg_objects PRIVATE backend.c operator.c panels.c pass.c reach.c sweep.c)
 
 # The kernels, once for each instruction set; backend.c picks one at run time.
 function(talweg_add_kernels instructions lanes)
@@ -14,6 +14,6 @@ endfunction()
 
 talweg_add_kernels(portable 2)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  talweg_add_kernels(avx2 4 -mavx2)
-  talweg_add_kernels(avx512 8 -mavx512f)
+  talweg_add_kernels(avx2 4 -mavx2 -mfma -ffp-contract=fast)
+  talweg_add_kernels(avx512 8 -mavx512f -mfma -ffp-contract=fast)
 endif()

@@ -182,7 +182,7 @@ static const tw_kernels *find_kernels(const char *instructions) {
     const tw_kernels *usable[] = {
 #ifdef __x86_64__
         __builtin_cpu_supports("avx512f") ? &tw_kernels_avx512 : NULL,
-        __builtin_cpu_supports("avx2") ? &tw_kernels_avx2 : NULL,
+        __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") ? &tw_kernels_avx2 : NULL,
 #endif
         &tw_kernels_portable};
     for (size_t k = 0; k < sizeof usable / sizeof(void *); k++) {

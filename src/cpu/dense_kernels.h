@@ -1,4 +1,4 @@
-/* Products of one tile of a dense matrix or a stencil. Part of kernels.c. */
+/* Products of some tiles of a dense matrix. Part of kernels.c. */
 #ifndef TW_CPU_DENSE_KERNELS_H
 #define TW_CPU_DENSE_KERNELS_H
 
@@ -17,7 +17,7 @@ static inline void dot_some(int count, const double *vectors, int64_t stride, in
     for (int64_t i = 0; i < whole; i += TW_LANES) {
         for (int j = 0; j < count; j++) {
             tw_prefetch(vectors + j * stride + i, 8L * TW_TILE);
-            sum[j] += tw_get(vectors + j * stride, i) * tw_get(v, i);
+            sum[j] += tw_load(vectors + j * stride, i) * tw_load(v, i);
         }
     }
     for (int j = 0; j < count; j++) {
@@ -45,10 +45,10 @@ static inline void add_some(int count, const double *vectors, int64_t stride, in
                             const double *factors, double *restrict y) {
     int64_t i = 0;
     for (; i + TW_LANES <= n; i += TW_LANES) {
-        tw_lanes sum = tw_get(y, i);
+        tw_lanes sum = tw_load(y, i);
         for (int j = 0; j < count; j++) {
             tw_prefetch(vectors + j * stride + i, 8L * TW_TILE);
-            sum += factors[j] * tw_get(vectors + j * stride, i);
+            sum += factors[j] * tw_load(vectors + j * stride, i);
         }
         tw_set(y, i, sum);
     }
@@ -71,10 +71,11 @@ static void add_each(int64_t count, const double *vectors, int64_t stride, int64
     }
 }
 
-static void multiply_dense(const tw_cpu_operator *op, int64_t tile, const double *x, double *y) {
-    int64_t first = tile * TW_TILE;
-    int64_t rows = tw_min(TW_TILE, op->rows - first);
-    memset(y, 0, TW_TILE * sizeof *y);
+static void multiply_dense(const tw_cpu_operator *op, int64_t first_tile, int64_t last_tile,
+                           const double *x, double *y) {
+    int64_t first = first_tile * TW_TILE;
+    int64_t rows = tw_min(last_tile * TW_TILE, op->rows) - first;
+    memset(y, 0, (size_t)tw_padded(rows) * sizeof *y);
     if (op->form == TW_FORM_ROWS) {
         dot_each(rows, op->values + first * op->stride, op->stride, op->cols, x, y);
     } else {
@@ -90,47 +91,6 @@ static void scatter_dense(const tw_cpu_operator *op, int64_t tile, const double 
     } else {
         dot_each(op->cols, op->values + first, op->stride, rows, u + first, y);
     }
-}
-
-/* `count` points of one grid line, from point `row`, at which x points. */
-static void multiply_grid_line(const tw_stencil *stencil, int64_t row, int64_t count,
-                               const double *x, double *restrict y) {
-    const int64_t *size = stencil->size;
-    int64_t line = row / size[0];
-    const int64_t place[] = {row % size[0], line % size[1], line / size[1]};
-    const int64_t jump[] = {1, size[0], size[0] * size[1]};
-    /* A line beyond the edge is stood in for by this one, with weight zero. */
-    const double *beside[4];
-    double weight[4];
-    for (int k = 0; k < 4; k++) {
-        int axis = 1 + k / 2;
-        bool inside = k % 2 ? place[axis] + 1 < size[axis] : place[axis] > 0;
-        beside[k] = x + (inside ? (k % 2 ? jump[axis] : -jump[axis]) : 0);
-        weight[k] = inside ? stencil->weights[1 + axis] : 0;
-    }
-    double centre = stencil->weights[0];
-    double along = stencil->weights[1];
-    for (int64_t i = 0; i < count; i++) {
-        y[i] = centre * x[i] + weight[0] * beside[0][i] + weight[1] * beside[1][i] +
-               weight[2] * beside[2][i] + weight[3] * beside[3][i];
-    }
-    for (int64_t i = place[0] == 0; i < count; i++) {
-        y[i] += along * x[i - 1];
-    }
-    for (int64_t i = 0; i < count - (place[0] + count == size[0]); i++) {
-        y[i] += along * x[i + 1];
-    }
-}
-
-static void multiply_stencil(const tw_cpu_operator *op, int64_t tile, const double *x, double *y) {
-    int64_t first = tile * TW_TILE;
-    int64_t last = tw_min(first + TW_TILE, op->rows);
-    for (int64_t row = first; row < last;) {
-        int64_t count = tw_min(last - row, op->stencil.size[0] - row % op->stencil.size[0]);
-        multiply_grid_line(&op->stencil, row, count, x + row, y + row - first);
-        row += count;
-    }
-    memset(y + last - first, 0, (size_t)(tw_padded(last) - last) * sizeof *y);
 }
 
 #endif

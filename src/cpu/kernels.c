@@ -1,49 +1,60 @@
 /* Compiled once for each instruction set, with TW_INSTRUCTIONS and TW_LANES set to match. */
-#include "cpu/kernels.h"
+#include "cpu/lanes.h" /* first, for TW_READ_AHEAD */
 
 #include "backend/formulas.h"
 #include "cpu/dense_kernels.h"
+#include "cpu/kernels.h"
+#include "cpu/panel_kernels.h"
 #include "cpu/sparse_kernels.h"
+#include "cpu/stencil_kernels.h"
 
-/* The frame is copied so that its pointers stay in registers. */
+/* The frame is copied, and the state is restrict, so that what they hold stays in registers. */
 #define DEFINE_MAP(name, count, use, type, width, load, total)                                     \
-    static void map_##name(const tw_frame *frame, int64_t begin, int64_t end,                      \
-                           const double *product, double *sums) {                                  \
+    static void map_##name(const tw_frame *frame, const tw_state *restrict state, int64_t begin,   \
+                           int64_t end, const double *product, double *sums) {                     \
         const tw_frame f = *frame;                                                                 \
         const type zero = {0};                                                                     \
-        type sum[TW_MAX_SUMS] = {zero, zero, zero, zero, zero, zero};                              \
-        for (int64_t i = begin; i < end; i += (width)) {                                           \
-            tw_##name(&f, f.state, i, (use) == TW_ALONE ? zero : load(product, i - begin), sum);   \
+        type sum[TW_MAX_SUMS];                                                                     \
+        TW_UNROLLED for (int k = 0; k < (count); k++) {                                            \
+            sum[k] = zero;                                                                         \
         }                                                                                          \
-        for (int k = 0; k < (count); k++) {                                                        \
+        for (int64_t i = begin; i < end; i += (width)) {                                           \
+            tw_##name(&f, state, i, (use) == TW_ALONE ? zero : load(product, i - begin), sum);     \
+        }                                                                                          \
+        TW_UNROLLED for (int k = 0; k < (count); k++) {                                            \
             sums[k] += total(sum[k]);                                                              \
         }                                                                                          \
     }
 
 #define ENTRY(vector, i) (vector)[i]
 #define LANE_MAP(name, count, use)                                                                 \
-    DEFINE_MAP(name, count, use, tw_lanes, TW_LANES, tw_get, tw_lane_sum)
+    DEFINE_MAP(name, count, use, tw_lanes, TW_LANES, tw_load, tw_lane_sum)
 #define SCALAR_MAP(name, count, use) DEFINE_MAP(name, count, use, double, 1, ENTRY, (double))
 
 TW_UPDATES(LANE_MAP)
 TW_REDUCTIONS(LANE_MAP)
 TW_SCALAR_REDUCTIONS(SCALAR_MAP)
 
-static void multiply(const tw_cpu_operator *op, int64_t tile, const double *x, double *y) {
+static void multiply(const tw_cpu_operator *op, int64_t first, int64_t last, const double *x,
+                     double *y) {
     if (op->form == TW_FORM_SLICES) {
-        multiply_slices(&op->packed, tile, x, y);
+        multiply_slices(&op->packed, first, x, y);
+    } else if (op->form == TW_FORM_PANELS) {
+        multiply_panel(&op->panels, first, last, x, y);
     } else if (op->form == TW_FORM_BANDS) {
-        multiply_bands(op, tile, x, y);
+        multiply_bands(op, first, x, y);
     } else if (op->form == TW_FORM_STENCIL) {
-        multiply_stencil(op, tile, x, y);
+        multiply_stencil(op, first, x, y);
     } else {
-        multiply_dense(op, tile, x, y);
+        multiply_dense(op, first, last, x, y);
     }
 }
 
 static void scatter(const tw_cpu_operator *op, int64_t tile, const double *u, double *y) {
     if (op->form == TW_FORM_SLICES) {
         scatter_slices(&op->packed, tile, u, y);
+    } else if (op->form == TW_FORM_PANELS) {
+        scatter_panel(&op->panels, tile, u, y);
     } else {
         scatter_dense(op, tile, u, y);
     }

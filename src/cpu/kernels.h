@@ -6,17 +6,18 @@
 
 /* Runs a formula's elements over [begin, end) within one tile, and adds to its sums. `product`
  * holds the tile's part of the product, padded with zeros. */
-typedef void (*tw_map)(const tw_frame *frame, int64_t begin, int64_t end, const double *product,
-                       double *sums);
+typedef void (*tw_map)(const tw_frame *frame, const tw_state *state, int64_t begin, int64_t end,
+                       const double *product, double *sums);
 
 typedef struct tw_kernels {
     const char *name;
     tw_map map[TW_FORMULA_COUNT];
 
-    /* y[0..TW_TILE) = the tile's rows times x, padded with zeros. */
-    void (*multiply)(const tw_cpu_operator *op, int64_t tile, const double *x, double *y);
+    /* y = the rows of the tiles [first, last), at most a span, times x; padded with zeros. */
+    void (*multiply)(const tw_cpu_operator *op, int64_t first, int64_t last, const double *x,
+                     double *y);
 
-    /* y += the tile's rows, transposed, times its part of u. */
+    /* y += the rows of the span from `tile`, transposed, times their part of u. */
     void (*scatter)(const tw_cpu_operator *op, int64_t tile, const double *u, double *y);
 
     /* dots[j] += vector j of the basis . v, over [begin, end). */

@@ -2,11 +2,38 @@
 #ifndef TW_CPU_LANES_H
 #define TW_CPU_LANES_H
 
+#include <stdint.h>
+
+/* The line `bytes` past the pointer. That may be beyond the array: a prefetch never faults. */
+static inline const void *tw_beyond(const void *pointer, int64_t bytes) {
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave the array
+    return (const void *)((uintptr_t)pointer + (uintptr_t)bytes);
+}
+
+static inline void tw_prefetch(const void *pointer, int64_t bytes) {
+    __builtin_prefetch(tw_beyond(pointer, bytes));
+}
+
+/* Only as far as the second-level cache. */
+static inline void tw_prefetch_far(const void *pointer, int64_t bytes) {
+    __builtin_prefetch(tw_beyond(pointer, bytes), 0, 2);
+}
+
+#define TW_READ_AHEAD(pointer) tw_prefetch(pointer, 2048)
 #include "backend/frame.h"
 
 #if TW_LANES > 2
 #include <immintrin.h>
 #endif
+
+/* For short loops over an array that is to live in registers. Their counts must be constants. */
+#define TW_UNROLLED _Pragma("GCC unroll 8")
+#define TW_ALWAYS_INLINE static inline __attribute__((always_inline))
+
+/* As tw_get, without its prefetch. */
+static inline tw_lanes tw_load(const double *vector, int64_t i) {
+    return *(const tw_lanes *)(vector + i);
+}
 
 static inline double tw_lane_sum(tw_lanes v) {
 #if TW_LANES == 8
@@ -18,32 +45,21 @@ static inline double tw_lane_sum(tw_lanes v) {
 #endif
 }
 
-static inline tw_lanes tw_gather_far(const double *x, const int32_t *index) {
+/* Plain loads: they measured faster than the gather instructions. */
 #if TW_LANES == 8
-    return _mm512_i32gather_pd(_mm256_loadu_si256((const __m256i *)index), x, 8);
+#define TW_GATHER(x, i)                                                                            \
+    ((tw_lanes){(x)[(i)[0]], (x)[(i)[1]], (x)[(i)[2]], (x)[(i)[3]], (x)[(i)[4]], (x)[(i)[5]],      \
+                (x)[(i)[6]], (x)[(i)[7]]})
 #elif TW_LANES == 4
-    return (tw_lanes){x[index[0]], x[index[1]], x[index[2]], x[index[3]]};
+#define TW_GATHER(x, i) ((tw_lanes){(x)[(i)[0]], (x)[(i)[1]], (x)[(i)[2]], (x)[(i)[3]]})
 #else
-    return (tw_lanes){x[index[0]], x[index[1]]};
+#define TW_GATHER(x, i) ((tw_lanes){(x)[(i)[0]], (x)[(i)[1]]})
 #endif
-}
 
-static inline tw_lanes tw_gather_near(const double *x, const uint16_t *index) {
-#if TW_LANES == 8
-    return _mm512_i32gather_pd(_mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)index)), x,
-                               8);
-#elif TW_LANES == 4
-    return (tw_lanes){x[index[0]], x[index[1]], x[index[2]], x[index[3]]};
-#else
-    return (tw_lanes){x[index[0]], x[index[1]]};
-#endif
-}
-
-/* Asks for the line `bytes` past the pointer. That may be beyond the array: a prefetch never
- * faults. */
-static inline void tw_prefetch(const void *pointer, int64_t bytes) {
-    // NOLINTNEXTLINE(performance-no-int-to-ptr): pointer arithmetic may not leave the array
-    __builtin_prefetch((const void *)((uintptr_t)pointer + (uintptr_t)bytes), 0, 2);
+/* Keeps the compiler from adding the pointer's offset anew to every index. */
+static inline const double *tw_opaque(const double *pointer) {
+    __asm__("" : "+r"(pointer));
+    return pointer;
 }
 
 #endif

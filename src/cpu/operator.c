@@ -1,6 +1,5 @@
 #include "cpu/operator.h"
 
-#include "backend/bands.h"
 #include "core/arithmetic.h"
 #include "core/error.h"
 #include "core/memory.h"
@@ -13,6 +12,7 @@ enum {
     ENTRIES_PER_PART = 12,
     FEWEST_PARTS = 4,
     MOST_PARTS = 64,
+    COLUMN_SPAN = 64,           /* tiles of a dense column that are read in one go */
     WIDEST_DENSE_SCATTER = 1024 /* a tile must still be in the cache when it is read again */
 };
 
@@ -34,80 +34,59 @@ tw_split tw_split_evenly(int64_t length, int64_t work) {
     return split;
 }
 
-static int64_t tile_work(const tw_packed *packed, int64_t tile) {
-    int64_t work = (int64_t)ROW_WORK * TW_TILE;
-    for (int k = 0; k < TW_TILE / TW_CPU_SLICE; k++) {
-        work += (int64_t)TW_CPU_SLICE * packed->slices[tile * (TW_TILE / TW_CPU_SLICE) + k].width;
-    }
-    for (int k = packed->tiles[tile].first_long; k < packed->tiles[tile + 1].first_long; k++) {
-        work += packed->long_rows[k].end - packed->long_rows[k].begin;
-    }
-    return work;
+/* Of the rows before the tile. */
+static int64_t work_before(const tw_csr *csr, int64_t tile) {
+    int64_t row = tw_min(tile * TW_TILE, csr->rows);
+    return tw_csr_offset(csr, row) + ROW_WORK * row;
 }
 
-/* Moves the chunks' borders so that they hold equal work. */
-static talweg_code balance(tw_cpu_operator *op, talweg_error *error) {
+/* Gives the chunks whole spans, and equal work. */
+static talweg_code balance(tw_cpu_operator *op, const tw_csr *csr, talweg_error *error) {
     tw_split *split = &op->split;
-    int64_t *first = tw_allocate(split->chunks + 1, sizeof *first, "the matrix", error);
-    if (!first) {
-        return TALWEG_ERROR_MEMORY;
-    }
-    int64_t total = 0;
-    for (int64_t tile = 0; tile < split->tiles; tile++) {
-        total += tile_work(&op->packed, tile);
-    }
+    split->chunks =
+        power_of_two_within(tw_min(split->chunks, tw_divide_up(split->tiles, op->span)));
+    int64_t *first = NULL;
+    TW_NEW_ARRAY(first, split->chunks + 1, "the matrix", error);
+    int64_t total = work_before(csr, split->tiles);
     int64_t tile = 0;
-    int64_t done = 0;
-    for (int chunk = 0; chunk <= split->chunks; chunk++) {
-        while (done < total * chunk / split->chunks) {
-            done += tile_work(&op->packed, tile++);
+    for (int chunk = 0; chunk < split->chunks; chunk++) {
+        while (work_before(csr, tile) + work_before(csr, tile + op->span) <
+               2 * total * chunk / split->chunks) {
+            tile += op->span;
         }
-        first[chunk] = tile;
+        first[chunk] = tw_min(tile, split->tiles);
     }
+    first[split->chunks] = split->tiles;
     split->first = first;
     return TALWEG_OK;
 }
 
-static talweg_code find_needs(tw_cpu_operator *op, talweg_error *error) {
-    const tw_reach *reach = op->packed.reach;
-    int64_t tiles = op->split.tiles;
-    op->needs_until = tw_allocate(2 * tiles, sizeof *op->needs_until, "the matrix", error);
-    if (!op->needs_until) {
-        return TALWEG_ERROR_MEMORY;
+static talweg_code build_sparse(tw_cpu_operator *op, const talweg_matrix *matrix, int threads,
+                                talweg_error *error) {
+    const tw_csr *csr = &matrix->csr;
+    op->rows = csr->rows;
+    op->cols = csr->cols;
+    op->split = tw_split_evenly(op->rows, csr->entries);
+    if (tw_is_scattered(csr)) {
+        TW_TRY(tw_make_panels(csr, threads, &op->panels, error));
+        op->form = TW_FORM_PANELS;
+        op->span = op->panels.tiles_each;
+    } else {
+        TW_TRY(tw_pack(matrix, false, TW_CPU_SLICE, threads, &op->packed, error));
+        op->form = op->packed.bands.count > 0 ? TW_FORM_BANDS : TW_FORM_SLICES;
+        op->values = op->packed.bands.values;
     }
-    op->needs_from = op->needs_until + tiles;
-    int64_t until = 0;
-    for (int64_t t = 0; t < tiles; t++) {
-        until = tw_max(until, tw_max(t, reach[t].high / TW_TILE) + 1);
-        op->needs_until[t] = (int32_t)until;
-    }
-    int64_t from = tiles;
-    for (int64_t t = tiles - 1; t >= 0; t--) {
-        from = tw_min(from, tw_min(t, reach[t].low / TW_TILE));
-        op->needs_from[t] = (int32_t)from;
-    }
-    return TALWEG_OK;
+    op->base.product_bytes = op->held_bytes = op->packed.bytes + op->panels.bytes;
+    return op->split.chunks > 1 ? balance(op, csr, error) : TALWEG_OK;
 }
 
-static talweg_code set_bandwidth(tw_cpu_operator *op, int64_t bandwidth, talweg_error *error) {
-    op->packed.reach = tw_allocate(op->split.tiles, sizeof(tw_reach), "the matrix", error);
-    if (!op->packed.reach) {
-        return TALWEG_ERROR_MEMORY;
-    }
-    tw_reach_of_band(op->rows, bandwidth, op->packed.reach);
-    return TALWEG_OK;
-}
-
-static talweg_code build_sparse(tw_cpu_operator *op, const talweg_matrix *matrix, bool transposed,
-                                int threads, talweg_error *error) {
-    TW_TRY(tw_pack(matrix, transposed, TW_CPU_SLICE, threads, &op->packed, error));
-    op->rows = op->packed.rows;
-    op->cols = op->packed.cols;
-    op->split = tw_split_evenly(op->rows, matrix->csr.entries);
-    op->base.product_bytes = op->held_bytes = op->packed.bytes;
-    op->form = op->packed.bands.count > 0 ? TW_FORM_BANDS : TW_FORM_SLICES;
-    op->values = op->packed.bands.values;
-    return op->form == TW_FORM_SLICES && op->split.chunks > 1 ? balance(op, error) : TALWEG_OK;
+static talweg_code build_sparse_transpose(tw_cpu_operator *op, const talweg_matrix *matrix,
+                                          int threads, talweg_error *error) {
+    talweg_matrix *transpose = NULL;
+    TW_TRY(tw_matrix_transpose(matrix, &transpose, error));
+    talweg_code code = build_sparse(op, transpose, threads, error);
+    talweg_matrix_destroy(transpose);
+    return code;
 }
 
 static talweg_code allocate_vector(tw_cpu_operator *op, double **vector, int64_t count,
@@ -124,9 +103,10 @@ static talweg_code build(tw_cpu_operator *op, const talweg_matrix *matrix, bool 
     op->cols = op->own_cols = transposed ? matrix->rows : matrix->cols;
     op->split = tw_split_evenly(op->rows, tw_max(matrix->nonzeros, 0));
     op->values = matrix->values;
+    op->span = 1;
     switch (matrix->kind) {
     case TW_SPARSE:
-        return build_sparse(op, matrix, transposed, threads, error);
+        return (transposed ? build_sparse_transpose : build_sparse)(op, matrix, threads, error);
     case TW_DENSE:
         op->form =
             (matrix->layout == TALWEG_ROW_MAJOR) != transposed ? TW_FORM_ROWS : TW_FORM_COLUMNS;
@@ -138,12 +118,11 @@ static talweg_code build(tw_cpu_operator *op, const talweg_matrix *matrix, bool 
         op->form = TW_FORM_BANDS;
         op->packed.bands.count = 1;
         op->base.product_bytes = 8 * op->rows;
-        return set_bandwidth(op, 0, error);
+        return TALWEG_OK;
     case TW_STENCIL:
         op->form = TW_FORM_STENCIL;
         op->stencil = matrix->stencil;
-        return set_bandwidth(
-            op, op->stencil.size[0] * (op->stencil.size[2] > 1 ? op->stencil.size[1] : 1), error);
+        return TALWEG_OK;
     default:
         op->form = TW_FORM_CALLBACK;
         op->multiply = transposed ? matrix->multiply_transposed : matrix->multiply;
@@ -155,7 +134,7 @@ static talweg_code build(tw_cpu_operator *op, const talweg_matrix *matrix, bool 
 /* The number of parts for a transposed product by scattering; 0 if a transpose serves better. */
 static int choose_parts(const tw_cpu_operator *op, const talweg_matrix *matrix) {
     bool dense = matrix->kind == TW_DENSE && op->cols <= WIDEST_DENSE_SCATTER;
-    if (!dense && op->form != TW_FORM_SLICES) {
+    if (!dense && op->form != TW_FORM_SLICES && op->form != TW_FORM_PANELS) {
         return 0;
     }
     int64_t per_column = dense ? op->rows : matrix->csr.entries / tw_max(op->cols, 1);
@@ -178,9 +157,7 @@ static talweg_code build_transpose(tw_cpu_operator *op, const talweg_matrix *mat
     if (!op->transpose) {
         return TALWEG_ERROR_MEMORY;
     }
-    TW_TRY(build(op->transpose, matrix, true, threads, error));
-    op->held_bytes += op->transpose->held_bytes;
-    return TALWEG_OK;
+    return build(op->transpose, matrix, true, threads, error);
 }
 
 static talweg_code prepare_halo(tw_cpu_operator *op, talweg_error *error) {
@@ -197,22 +174,55 @@ static talweg_code prepare_halo(tw_cpu_operator *op, talweg_error *error) {
     return op->halo ? allocate_vector(op, &op->sent, op->halo->send_count, error) : TALWEG_OK;
 }
 
+static talweg_code find_reach(tw_cpu_operator *op, const talweg_matrix *matrix,
+                              talweg_error *error) {
+    const tw_bands *bands = &op->packed.bands;
+    const int64_t *size = op->stencil.size;
+    if (op->split.chunks == 1 || op->rows != op->own_cols) {
+        return TALWEG_OK;
+    }
+    switch (op->form) {
+    case TW_FORM_SLICES:
+        return tw_find_reach(matrix, -1, &op->reach, error);
+    case TW_FORM_BANDS:
+        return tw_find_reach(matrix, bands->offsets[bands->count - 1], &op->reach, error);
+    case TW_FORM_STENCIL:
+        return tw_find_reach(matrix, size[0] * (size[2] > 1 ? size[1] : 1), &op->reach, error);
+    default:
+        return TALWEG_OK;
+    }
+}
+
+/* A dense matrix that is also scattered goes a tile at a time, to find it in the cache again. */
+static talweg_code prepare_spans(tw_cpu_operator *op, int threads, talweg_error *error) {
+    if (op->form == TW_FORM_COLUMNS && op->parts == 0) {
+        op->span = tw_min(op->split.tiles, COLUMN_SPAN);
+    }
+    int64_t count = op->span * TW_TILE * tw_min(threads, op->split.chunks);
+    return op->span > 1 ? allocate_vector(op, &op->span_products, count, error) : TALWEG_OK;
+}
+
 static talweg_code build_all(tw_cpu_operator *op, const talweg_matrix *matrix, bool both_ways,
                              int threads, talweg_error *error) {
     op->halo = matrix->halo;
     TW_TRY(build(op, matrix, false, threads, error));
     TW_TRY(prepare_halo(op, error));
-    if (op->packed.reach && op->rows == op->own_cols && op->split.chunks > 1) {
-        TW_TRY(find_needs(op, error));
+    TW_TRY(find_reach(op, matrix, error));
+    TW_TRY(both_ways ? build_transpose(op, matrix, threads, error) : TALWEG_OK);
+    if (op->transpose) {
+        TW_TRY(prepare_spans(op->transpose, threads, error));
+        op->held_bytes += op->transpose->held_bytes;
     }
-    return both_ways ? build_transpose(op, matrix, threads, error) : TALWEG_OK;
+    return prepare_spans(op, threads, error);
 }
 
 static void release(tw_cpu_operator *op) {
     if (op) {
         tw_packed_release(&op->packed);
         free((void *)op->split.first);
-        free(op->needs_until);
+        tw_panels_release(&op->panels);
+        free(op->reach);
+        free(op->span_products);
         free(op->partials);
         free(op->whole);
         free(op->sent);

@@ -3,6 +3,8 @@
 #define TW_CPU_OPERATOR_H
 
 #include "backend/seam.h"
+#include "cpu/panels.h"
+#include "cpu/reach.h"
 
 enum { TW_CPU_SLICE = 8, TW_MAX_CHUNKS = 512 };
 
@@ -24,6 +26,7 @@ static inline int64_t tw_chunk_start(const tw_split *split, int chunk) {
 
 typedef enum tw_form {
     TW_FORM_SLICES,
+    TW_FORM_PANELS,
     TW_FORM_BANDS,
     TW_FORM_STENCIL,
     TW_FORM_ROWS,    /* dense, each row contiguous */
@@ -38,16 +41,19 @@ typedef struct tw_cpu_operator {
     tw_split split;
     int64_t held_bytes;
 
+    /* The tiles that are multiplied together; if more than one, each thread has room for them. */
+    int64_t span;
+    double *span_products;
+
     tw_packed packed;
+    tw_panels panels;
     const double *values; /* dense, or the bands */
     int64_t stride;
     tw_stencil stencil;
     talweg_product_fn multiply;
     void *user;
 
-    /* For a square matrix: the tiles up to t read no tile of x from needs_until[t] on, and those
-     * from t on read none before needs_from[t]. */
-    int32_t *needs_until, *needs_from;
+    tw_reach *reach; /* NULL if no update can run ahead of this product */
 
     /* A transposed product uses an operator of its own. For a tall matrix it adds up `parts`
      * vectors instead, into each of which a fixed share of the rows was scattered. */

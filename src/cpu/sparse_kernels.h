@@ -11,54 +11,80 @@
 enum {
     TW_SLICE_REGISTERS = TW_CPU_SLICE / TW_LANES,
     TW_TILE_SLICES = TW_TILE / TW_CPU_SLICE,
-    TW_ENTRIES_AHEAD = 512 /* how far the matrix is prefetched */
+    TW_MOST_REPEATS = TW_LANES, /* their sums fill eight registers */
+    TW_ENTRIES_AHEAD = 512      /* how far the matrix is prefetched */
 };
 
-static inline void multiply_slice(const tw_packed *packed, tw_slice slice, const double *x,
-                                  double *y) {
-    const double *values = packed->values + (int64_t)slice.values * TW_CPU_SLICE;
-    int64_t entries = (int64_t)slice.width * TW_CPU_SLICE;
-    tw_lanes sum[TW_SLICE_REGISTERS] = {{0}};
-    if (slice.kind == TW_SLICE_DIAGONAL) {
-        const int32_t *offset = packed->diagonals + slice.index;
-        for (int64_t e = 0; e < entries; e += TW_CPU_SLICE, offset++) {
-            tw_prefetch(values + e, 8L * TW_ENTRIES_AHEAD);
-            for (int64_t k = 0; k < TW_SLICE_REGISTERS; k++) {
-                sum[k] += tw_get(values + e, k * TW_LANES) *
-                          tw_get(x + slice.base + *offset, k * TW_LANES);
-            }
+/* `count` neighbouring slices that all repeat this one. Returns `count`. */
+TW_ALWAYS_INLINE int64_t multiply_diagonals(const tw_packed *packed, const tw_slice *slice,
+                                            int64_t count, const double *x, double *y) {
+    const double *values = packed->values + (int64_t)slice->values * TW_CPU_SLICE;
+    const int32_t *offset = packed->diagonals + slice->index;
+    const int32_t *end = offset + slice->width;
+    tw_lanes sum[TW_MOST_REPEATS * TW_SLICE_REGISTERS];
+    TW_UNROLLED for (int64_t k = 0; k < count * TW_SLICE_REGISTERS; k++) {
+        sum[k] = (tw_lanes){0};
+    }
+    for (x += slice->base; offset < end; values += TW_CPU_SLICE, offset++) {
+        if (count == 1) {
+            tw_prefetch(values, 8L * TW_ENTRIES_AHEAD);
         }
-    } else if (slice.kind == TW_SLICE_NEAR) {
-        const uint16_t *index = packed->near + (int64_t)slice.index * TW_CPU_SLICE;
-        for (int64_t e = 0; e < entries; e += TW_CPU_SLICE) {
-            tw_prefetch(values + e, 8L * TW_ENTRIES_AHEAD);
-            tw_prefetch(index + e, 2L * TW_ENTRIES_AHEAD);
-            for (int64_t k = 0; k < TW_SLICE_REGISTERS; k++) {
-                sum[k] += tw_get(values + e, k * TW_LANES) *
-                          tw_gather_near(x + slice.base, index + e + k * TW_LANES);
-            }
-        }
-    } else {
-        const int32_t *index = packed->far + (int64_t)slice.index * TW_CPU_SLICE;
-        for (int64_t e = 0; e < entries; e += TW_CPU_SLICE) {
-            tw_prefetch(values + e, 8L * TW_ENTRIES_AHEAD);
-            tw_prefetch(index + e, 4L * TW_ENTRIES_AHEAD);
-            for (int64_t k = 0; k < TW_SLICE_REGISTERS; k++) {
-                sum[k] +=
-                    tw_get(values + e, k * TW_LANES) * tw_gather_far(x, index + e + k * TW_LANES);
-            }
+        TW_UNROLLED for (int64_t k = 0; k < count * TW_SLICE_REGISTERS; k++) {
+            sum[k] +=
+                tw_load(values, k * TW_LANES % TW_CPU_SLICE) * tw_load(x + *offset, k * TW_LANES);
         }
     }
-    for (int64_t k = 0; k < TW_SLICE_REGISTERS; k++) {
+    TW_UNROLLED for (int64_t k = 0; k < count * TW_SLICE_REGISTERS; k++) {
         tw_set(y, k * TW_LANES, sum[k]);
     }
+    return count;
 }
+
+/* Multiplies as many of the `left` slices as can go together, and returns their number. */
+static inline int64_t multiply_repeats(const tw_packed *packed, const tw_slice *slice, int64_t left,
+                                       const double *x, double *y) {
+    int64_t count = 1;
+    while (count < tw_min(left, TW_MOST_REPEATS) && slice[count].values == slice->values &&
+           slice[count].kind == TW_SLICE_DIAGONAL) {
+        count++;
+    }
+    if (count == TW_MOST_REPEATS) {
+        return multiply_diagonals(packed, slice, TW_MOST_REPEATS, x, y);
+    }
+    if (TW_MOST_REPEATS > 4 && count >= 4) {
+        return multiply_diagonals(packed, slice, 4, x, y);
+    }
+    return count >= 2 ? multiply_diagonals(packed, slice, 2, x, y)
+                      : multiply_diagonals(packed, slice, 1, x, y);
+}
+
+#define DEFINE_GATHERED(name, type)                                                                \
+    static inline void multiply_##name(const tw_packed *packed, const tw_slice *slice,             \
+                                       const double *x, double *y) {                               \
+        const double *values = packed->values + (int64_t)slice->values * TW_CPU_SLICE;             \
+        const type *index = packed->name + (int64_t)slice->index * TW_CPU_SLICE;                   \
+        const type *end = index + (int64_t)slice->width * TW_CPU_SLICE;                            \
+        tw_lanes sum[TW_SLICE_REGISTERS] = {{0}};                                                  \
+        for (; index < end; values += TW_CPU_SLICE, index += TW_CPU_SLICE) {                       \
+            tw_prefetch(values, 8L * TW_ENTRIES_AHEAD);                                            \
+            tw_prefetch(index, (int64_t)sizeof *index *TW_ENTRIES_AHEAD);                          \
+            TW_UNROLLED for (int64_t k = 0; k < TW_SLICE_REGISTERS; k++) {                         \
+                sum[k] += tw_load(values, k * TW_LANES) * TW_GATHER(x, index + k * TW_LANES);      \
+            }                                                                                      \
+        }                                                                                          \
+        TW_UNROLLED for (int64_t k = 0; k < TW_SLICE_REGISTERS; k++) {                             \
+            tw_set(y, k *TW_LANES, sum[k]);                                                        \
+        }                                                                                          \
+    }
+
+DEFINE_GATHERED(near, uint16_t)
+DEFINE_GATHERED(far, int32_t)
 
 static double multiply_long_row(const tw_packed *packed, const tw_long_row *row, const double *x) {
     tw_lanes sum = {0};
     int64_t e = row->begin;
     for (; e + TW_LANES <= row->end; e += TW_LANES) {
-        sum += tw_get(packed->long_values, e) * tw_gather_far(x, packed->long_columns + e);
+        sum += tw_load(packed->long_values, e) * TW_GATHER(x, packed->long_columns + e);
     }
     double total = tw_lane_sum(sum);
     for (; e < row->end; e++) {
@@ -77,8 +103,19 @@ static void multiply_slices(const tw_packed *packed, int64_t tile, const double 
     const uint8_t *order = order_of(packed, tile);
     const tw_slice *slices = packed->slices + tile * TW_TILE_SLICES;
     int64_t rows = tw_padded(tw_min(TW_TILE, packed->rows - tile * TW_TILE));
-    for (int64_t lane = 0; lane < rows; lane += TW_CPU_SLICE) {
-        multiply_slice(packed, *slices++, x, (order ? sorted : y) + lane);
+    for (int64_t k = 0, count = rows / TW_CPU_SLICE; k < count;) {
+        double *out = (order ? sorted : y) + k * TW_CPU_SLICE;
+        const tw_slice *slice = slices + k;
+        if (slice->kind == TW_SLICE_DIAGONAL) {
+            k += multiply_repeats(packed, slice, count - k, x, out);
+            continue;
+        }
+        if (slice->kind == TW_SLICE_NEAR) {
+            multiply_near(packed, slice, tw_opaque(x + slice->base), out);
+        } else {
+            multiply_far(packed, slice, x, out);
+        }
+        k++;
     }
     for (int64_t lane = 0; order && lane < rows; lane++) {
         y[order[lane]] = sorted[lane];
@@ -156,14 +193,14 @@ static void multiply_bands(const tw_cpu_operator *op, int64_t tile, const double
         return;
     }
     for (int64_t i = first; i < first + TW_TILE; i += TW_LANES) {
-        tw_lanes sum = tw_get(values, i) * tw_get(x, i);
+        tw_lanes sum = tw_load(values, i) * tw_load(x, i);
         tw_prefetch(values + i, 8L * TW_TILE);
         for (int k = 1; k < bands.count; k++) {
             const double *band = values + k * bands.stride;
             int64_t offset = bands.offsets[k];
             tw_prefetch(band + i, 8L * TW_TILE);
-            sum += tw_get(band, i) * tw_get(x, i + offset);
-            sum += tw_get(band, i - offset) * tw_get(x, i - offset);
+            sum += tw_load(band, i) * tw_load(x, i + offset);
+            sum += tw_load(band, i - offset) * tw_load(x, i - offset);
         }
         tw_set(y, i - first, sum);
     }

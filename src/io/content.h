@@ -26,27 +26,6 @@ static inline void tw_content_free(tw_content *content) {
     free(content->columns);
 }
 
-/* Points `array` at `count` new elements, or returns the failure. */
-#define TW_NEW_ARRAY(array, count, what, error)                                                    \
-    TW_TRY(((array) = tw_allocate(count, sizeof *(array), what, error)) ? TALWEG_OK                \
-                                                                        : TALWEG_ERROR_MEMORY)
-
-/* The same, filled with zeros. */
-#define TW_NEW_ZEROS(array, count, what, error)                                                    \
-    TW_TRY(((array) = tw_allocate_zeroed(count, sizeof *(array), what, error))                     \
-               ? TALWEG_OK                                                                         \
-               : TALWEG_ERROR_MEMORY)
-
-/* Resizes `array`, or returns the failure and leaves it as it was. */
-#define TW_RESIZE_ARRAY(array, count, what, error)                                                 \
-    do {                                                                                           \
-        void *tw_resized = tw_reallocate(array, count, sizeof *(array), what, error);              \
-        if (!tw_resized) {                                                                         \
-            return TALWEG_ERROR_MEMORY;                                                            \
-        }                                                                                          \
-        (array) = tw_resized;                                                                      \
-    } while (0)
-
 /* The capacity to grow to, so that appending takes linear time. */
 static inline int64_t tw_grown_capacity(int64_t needed) {
     return needed + needed / 2 + 64;

@@ -141,11 +141,14 @@ static talweg_code refresh_after(tw_run *run, const setbacks *so_far, talweg_err
 talweg_code tw_drive(tw_run *run, tw_stop *outcome, talweg_error *error) {
     tw_state *s = run->s;
     setbacks so_far = {.best_norm = INFINITY};
+    const double tolerance = run->tolerance;
     tw_stop stop = stop_at_start(run);
     while (stop == TW_RUNNING) {
-        /* After a setback, leave room for the drift. A carried gradient that has fallen by more
-         * than the precision says nothing more, whatever the tolerance. */
-        s->target = so_far.count > 0 ? 0.5 * run->tolerance : run->tolerance;
+        /* After a setback, leave room for the drift, and for the rounding of the test itself. A
+         * carried gradient that has fallen by more than the precision says nothing more, whatever
+         * the tolerance. */
+        s->target = so_far.count > 0 ? 0.5 * tolerance : tolerance;
+        run->tolerance = so_far.count > 0 ? 0.75 * tolerance : tolerance;
         if (run->task != TALWEG_MINIMIZE) {
             s->target = fmax(s->target, DBL_EPSILON * DBL_EPSILON * sqrt(s->gg));
         }

@@ -2,7 +2,7 @@
 #include "support/failing_allocator.h"
 #include "support/plain.h"
 
-enum { N = 300 };
+enum { N = 300, LARGEST = 70000 };
 
 typedef struct job {
     talweg_task task;
@@ -26,9 +26,8 @@ static talweg_code create(const job *j, const double *labels, talweg_objective *
 
 static talweg_code solve(void *user, talweg_error *error) {
     const job *j = user;
-    double b[N];
-    double x[N];
-    for (int i = 0; i < N; i++) {
+    static double b[LARGEST], x[LARGEST];
+    for (int i = 0; i < talweg_matrix_rows(j->a) || i < N; i++) {
         b[i] = i % 7 < 3 ? 1 : -1;
     }
     talweg_objective *objective = NULL;
@@ -81,6 +80,13 @@ Test(allocation_failures, every_kind_of_matrix_and_preconditioner) {
             fail_each_allocation(solve, &j);
         }
     }
+}
+
+Test(allocation_failures, the_forms_of_large_matrices) {
+    job banded = job_for(TALWEG_SOLVE, generated("poisson2d:n=200,storage=sparse"), NULL);
+    fail_each_allocation(solve, &banded);
+    job scattered = job_for(TALWEG_LSTSQ, generated("random:m=7e4,n=7e4,per-row=4"), NULL);
+    fail_each_allocation(solve, &scattered);
 }
 
 Test(allocation_failures, a_long_history) {

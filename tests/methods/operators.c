@@ -132,8 +132,9 @@ Test(operators, large_tall_and_wide_shapes) {
 
 /* With many entries a column, A'u may be scattered from the rows of A in place of a transpose. */
 Test(operators, heavy_columns_on_diagonals_and_beyond_sixteen_bits) {
-    for (int far = 0; far <= thorough(); far++) {
-        enum { LENGTH = 60, SPACING = 1150 };
+    enum { LENGTH = 60, SPACING = 1150 };
+    const int64_t spreads[] = {0, 8, SPACING}; /* the last is too wide for the cache */
+    for (int far = 0; far < (thorough() ? COUNT(spreads) : 1); far++) {
         int64_t rows = far ? 57000 : 1100;
         int64_t entries = rows * LENGTH;
         plain a = {rows, far ? (int64_t)LENGTH * SPACING : rows + LENGTH,
@@ -142,11 +143,19 @@ Test(operators, heavy_columns_on_diagonals_and_beyond_sixteen_bits) {
         for (int64_t k = 0; k < entries; k++) {
             a.offsets[k / LENGTH + 1] = k + 1;
             a.columns[k] =
-                far ? k % LENGTH * SPACING + draw_below(SPACING) : k / LENGTH + k % LENGTH;
+                far ? k % LENGTH * SPACING + draw_below(spreads[far]) : k / LENGTH + k % LENGTH;
         }
         problem p = posed(TALWEG_LSTSQ, "heavy columns", &a, false);
         expect_iterate(&p, for_steps("lsqr", "none", 2), NULL);
     }
+}
+
+Test(operators, columns_scattered_too_widely_for_the_cache) {
+    if (!thorough()) {
+        cr_skip_test("too large without TALWEG_TEST_FULL=1");
+    }
+    expect_square_shape(FAR_SCATTER, 90001);
+    expect_rectangular_shape(FAR_SCATTER, 100003, 80001);
 }
 
 Test(operators, rounding_level_asymmetry_is_accepted) {
@@ -172,8 +181,9 @@ Test(operators, every_shape_serves_as_a_preconditioner) {
 }
 
 Test(operators, dense_matrices_and_callbacks) {
-    const int64_t sizes[][2] = {{1, 1},  {7, 7},  {33, 33},   {40, 9},    {9, 40},
-                                {70, 1}, {1, 70}, {270, 270}, {2101, 35}, {35, 2101}};
+    const int64_t sizes[][2] = {{1, 1},     {7, 7},     {33, 33},   {40, 9},
+                                {9, 40},    {70, 1},    {1, 70},    {270, 270},
+                                {2101, 35}, {35, 2101}, {17001, 3}, {3, 17001}};
     for (int k = 0; k < (thorough() ? COUNT(sizes) : 5); k++) {
         int64_t rows = sizes[k][0];
         int64_t cols = sizes[k][1];

@@ -54,13 +54,18 @@ Test(threads, solves_do_not_depend_on_the_thread_count) {
         const talweg_matrix *a = matrix_of(positive_definite_shape(kind, 20011), AS_CSR32);
         expect_same_bits(large(TALWEG_SOLVE, a, shape_name(kind)), "cg bb2");
     }
-    const talweg_matrix *a = matrix_of(positive_definite_shape(FAR_SCATTER, 601), AS_ROW_MAJOR);
-    expect_same_bits(large(TALWEG_SOLVE, a, "dense"), "cg bfgs");
+    const talweg_matrix *a = matrix_of(positive_definite_shape(FAR_SCATTER, 90001), AS_CSR32);
+    expect_same_bits(large(TALWEG_SOLVE, a, "scattered"), "cg bb2");
+    for (form as = AS_ROW_MAJOR; as <= AS_COLUMN_MAJOR; as++) {
+        a = matrix_of(positive_definite_shape(FAR_SCATTER, 601), as);
+        expect_same_bits(large(TALWEG_SOLVE, a, "dense"), "cg bfgs");
+    }
 }
 
 Test(threads, least_squares_do_not_depend_on_the_thread_count) {
     need_cpu();
-    const char *specs[] = {"random:m=50001,n=1001,per-row=5", "random:m=2001,n=25001,per-row=50"};
+    const char *specs[] = {"random:m=50001,n=1001,per-row=5", "random:m=2001,n=25001,per-row=50",
+                           "random:m=60001,n=60000,per-row=50"};
     for (int k = 0; k < COUNT(specs); k++) {
         expect_same_bits(large(TALWEG_LSTSQ, generated(specs[k]), specs[k]), "lsmr lsqr cg bb1");
     }
