@@ -31,7 +31,9 @@ static const struct {
                                     "the preconditioner is not positive definite: v.Mv <= 0 for "
                                     "some v"},
     [TW_STOP_NON_FINITE] = {TALWEG_NON_FINITE, "a NaN or an infinity came up"},
-    [TW_STOP_MOTIONLESS] = {TALWEG_STALLED, "rounding keeps the gradient above the tolerance"},
+    [TW_STOP_MOTIONLESS] =
+        {TALWEG_STALLED,
+         "rounding keeps the gradient above the tolerance, or too near it to be sure"},
     [TW_STOP_MEAN_SMALL] = {TALWEG_MEAN_SMALL,
                             "the mean gradient passed the test, but the gradient did not"},
     [TW_STOP_LINE_SEARCH] = {TALWEG_LINE_SEARCH_FAILED, "the line search failed"},
