@@ -19,7 +19,7 @@ static inline void tw_prefetch_far(const void *pointer, int64_t bytes) {
     __builtin_prefetch(tw_beyond(pointer, bytes), 0, 2);
 }
 
-#define TW_READ_AHEAD(pointer) tw_prefetch(pointer, 2048)
+#define TW_READ_AHEAD(pointer) tw_prefetch(pointer, 1024)
 #include "backend/frame.h"
 
 #if TW_LANES > 2
