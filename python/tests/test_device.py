@@ -76,7 +76,8 @@ def test_scipys_interfaces():
     ours = talweg.lsqr(gpu.csr(a), gpu.Array(b), damp=0.5, iter_lim=5)
     theirs = scipy_linalg.lsqr(a, b, damp=0.5, iter_lim=5)
     assert_allclose(ours[0].get(), theirs[0])
-    assert_allclose(ours[1:9], theirs[1:9])
+    # With damping, SciPy's r1norm is only an estimate.
+    assert_allclose(ours[1:9], [*theirs[1:3], np.linalg.norm(b - a @ theirs[0]), *theirs[4:9]])
     with pytest.raises(NotImplementedError, match="calc_var works only"):
         talweg.lsqr(gpu.csr(a), gpu.Array(b), calc_var=True)
 
