@@ -9,9 +9,9 @@
 #include "cpu/stencil_kernels.h"
 
 /* The frame is copied, and the state is restrict, so that what they hold stays in registers. */
-#define DEFINE_MAP(name, count, use, type, width, load, total)                                     \
-    static void map_##name(const tw_frame *frame, const tw_state *restrict state, int64_t begin,   \
-                           int64_t end, const double *product, double *sums) {                     \
+#define DEFINE_MAP(function, name, count, use, type, width, load, total)                           \
+    void function(const tw_frame *frame, const tw_state *restrict state, int64_t begin,            \
+                  int64_t end, const double *product, double *sums) {                              \
         const tw_frame f = *frame;                                                                 \
         const type zero = {0};                                                                     \
         type sum[TW_MAX_SUMS];                                                                     \
@@ -28,12 +28,19 @@
 
 #define ENTRY(vector, i) (vector)[i]
 #define LANE_MAP(name, count, use)                                                                 \
-    DEFINE_MAP(name, count, use, tw_lanes, TW_LANES, tw_load, tw_lane_sum)
-#define SCALAR_MAP(name, count, use) DEFINE_MAP(name, count, use, double, 1, ENTRY, (double))
+    static DEFINE_MAP(map_##name, name, count, use, tw_lanes, TW_LANES, tw_load, tw_lane_sum)
+#define SCALAR_MAP(name, count, use)                                                               \
+    DEFINE_MAP(tw_map_##name, name, count, use, double, 1, ENTRY, (double))
+#define DECLARE_SCALAR_MAP(name, count, use) tw_map tw_map_##name;
 
 TW_UPDATES(LANE_MAP)
 TW_REDUCTIONS(LANE_MAP)
+
+/* Only the portable build has the scalar formulas, so a test function rounds alike on every CPU. */
+TW_SCALAR_REDUCTIONS(DECLARE_SCALAR_MAP)
+#if TW_LANES == 2
 TW_SCALAR_REDUCTIONS(SCALAR_MAP)
+#endif
 
 static void multiply(const tw_cpu_operator *op, int64_t first, int64_t last, const double *x,
                      double *y) {
@@ -74,6 +81,12 @@ static void add_multiple(int64_t n, double a, const double *x, double *y) {
 #define QUOTE(text) #text
 #define NAME_OF(instructions) QUOTE(instructions)
 #define MAP_ENTRY(name, count, use) map_##name,
+#define SCALAR_ENTRY(name, count, use) tw_map_##name,
 
 const tw_kernels TABLE_OF(TW_INSTRUCTIONS) = {
-    NAME_OF(TW_INSTRUCTIONS), {TW_FORMULAS(MAP_ENTRY)}, multiply, scatter, project, add_multiple};
+    NAME_OF(TW_INSTRUCTIONS),
+    {TW_UPDATES(MAP_ENTRY) TW_REDUCTIONS(MAP_ENTRY) TW_SCALAR_REDUCTIONS(SCALAR_ENTRY)},
+    multiply,
+    scatter,
+    project,
+    add_multiple};

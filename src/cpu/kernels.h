@@ -6,12 +6,12 @@
 
 /* Runs a formula's elements over [begin, end) within one tile, and adds to its sums. `product`
  * holds the tile's part of the product, padded with zeros. */
-typedef void (*tw_map)(const tw_frame *frame, const tw_state *state, int64_t begin, int64_t end,
-                       const double *product, double *sums);
+typedef void tw_map(const tw_frame *frame, const tw_state *state, int64_t begin, int64_t end,
+                    const double *product, double *sums);
 
 typedef struct tw_kernels {
     const char *name;
-    tw_map map[TW_FORMULA_COUNT];
+    tw_map *map[TW_FORMULA_COUNT];
 
     /* y = the rows of the tiles [first, last), at most a span, times x; padded with zeros. */
     void (*multiply)(const tw_cpu_operator *op, int64_t first, int64_t last, const double *x,

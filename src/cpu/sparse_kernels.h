@@ -118,7 +118,7 @@ static void multiply_slices(const tw_packed *packed, int64_t tile, const double 
         k++;
     }
     for (int64_t lane = 0; order && lane < rows; lane++) {
-        y[order[lane]] = sorted[lane];
+        y[order[lane]] = sorted[lane]; // NOLINT(clang-analyzer-core.uninitialized.Assign)
     }
     for (int k = packed->tiles[tile].first_long; k < packed->tiles[tile + 1].first_long; k++) {
         y[packed->long_rows[k].row % TW_TILE] = multiply_long_row(packed, packed->long_rows + k, x);
