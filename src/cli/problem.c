@@ -124,6 +124,38 @@ static talweg_code choose_task(const tw_settings *settings, tw_problem *problem,
     return TALWEG_OK;
 }
 
+/* Filling b and x takes long at such sizes, so do not leave the refusal to the solver. On the CPU
+ * it holds another b and at least three vectors like x. */
+static talweg_code require_room(const tw_settings *settings, int64_t rows, int64_t n,
+                                talweg_error *error) {
+    const char *what = "even the fewest vectors that a method takes";
+    const char *device = settings->solver.device ? settings->solver.device : "auto";
+    double own_bytes = 8 * ((double)rows + (double)n);
+    talweg_code code = tw_require_bytes(2 * own_bytes + 16 * (double)n, what, error);
+    int gpus = 0;
+    if (code != TALWEG_OK && strncmp(device, "cpu", 3) != 0 &&
+        talweg_cuda_device_count(&gpus, NULL) == TALWEG_OK) {
+        code = tw_require_bytes(own_bytes, "b and x", error);
+    }
+    return tw_agreed(code, error);
+}
+
+/* Where the b that was assumed is unlikely to be what the user meant. */
+static const char *doubt_about_b(const tw_problem *problem) {
+    int64_t rows = talweg_matrix_rows(problem->source.matrix);
+    int64_t zeros = 0;
+    while (zeros < rows && problem->b[zeros] == 0) {
+        zeros++;
+    }
+    if (tw_total(zeros < rows) == 0) {
+        return "A times ones is zero, so A is singular and x = 0 is an answer; give b with -b";
+    }
+    const talweg_dataset *data = problem->source.dataset;
+    return problem->task == TALWEG_LSTSQ && data && talweg_dataset_column_name(data, 0)
+               ? "no column is being predicted; for a regression, name one with --target"
+               : NULL;
+}
+
 static talweg_code load_linear(const tw_settings *settings, tw_problem *problem,
                                talweg_error *error) {
     TW_CHECK(tw_source_load(problem->name, settings, &problem->source, error));
@@ -132,7 +164,11 @@ static talweg_code load_linear(const tw_settings *settings, tw_problem *problem,
     if (problem->task == TW_ANY_TASK) {
         TW_CHECK(choose_task(settings, problem, error));
     }
-    return load_b(settings, problem, error);
+    TW_CHECK(
+        require_room(settings, talweg_matrix_rows(problem->source.matrix), problem->own_n, error));
+    TW_CHECK(load_b(settings, problem, error));
+    problem->notice = problem->b_assumed ? doubt_about_b(problem) : NULL;
+    return TALWEG_OK;
 }
 
 static talweg_code load_logistic(const tw_settings *settings, tw_problem *problem,
@@ -173,6 +209,10 @@ static talweg_code load_test_function(const tw_settings *settings, tw_problem *p
     if (size && (!tw_parse_integer(size + (strncmp(size, ":n=", 3) ? 1 : 3), &n) || n < 1)) {
         return TW_REFUSE(error, "%s: expected a size, as in %s:1000", problem->name, function);
     }
+    if (n % 2 == 1 && strcmp(function, "qp1") != 0) {
+        problem->notice = "this function sums over pairs of variables, so the last of an odd "
+                          "number stays at its start";
+    }
     return talweg_split_test_function(tw_world(), function, n, &problem->objective, error);
 }
 
@@ -183,7 +223,7 @@ static talweg_code load_function(const tw_settings *settings, tw_problem *proble
                                                : load_logistic(settings, problem, error));
     problem->own_n = talweg_objective_size(problem->objective);
     problem->n = (int64_t)tw_total((double)problem->own_n);
-    return TALWEG_OK;
+    return require_room(settings, 0, problem->own_n, error);
 }
 
 static talweg_code load_start(const tw_settings *settings, tw_problem *problem,

@@ -26,8 +26,9 @@ typedef struct tw_problem {
     talweg_objective *objective; /* for TALWEG_MINIMIZE */
     const double *b;             /* for the other tasks */
     const char *b_origin;
-    bool b_assumed; /* nothing gave a b, so it is A times ones */
-    double *x0;     /* NULL for the standard start */
+    bool b_assumed;     /* nothing gave a b, so it is A times ones */
+    const char *notice; /* or NULL */
+    double *x0;         /* NULL for the standard start */
     tw_source precond;
     double *own_b;
     double read_seconds;

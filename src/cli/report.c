@@ -111,8 +111,11 @@ void tw_print_json_report(const tw_problem *problem, const tw_settings *settings
     json_object_set_new(report, "seconds", seconds);
 
     json_t *notices = tw_source_notices(&problem->source);
-    if (run->result->notice) {
-        json_array_append_new(notices, tw_json_text(run->result->notice));
+    const char *more[] = {problem->notice, run->result->notice};
+    for (int i = 0; i < 2; i++) {
+        if (more[i]) {
+            json_array_append_new(notices, tw_json_text(more[i]));
+        }
     }
     json_object_set_new(report, "notices", notices);
     if (is_regression(problem)) {

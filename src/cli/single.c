@@ -6,6 +6,8 @@
 #include "support/allocate.h"
 #include "support/outputs.h"
 #include "support/text.h"
+#include <string.h>
+#include <unistd.h>
 
 static talweg_code save_x(const tw_problem *problem, const tw_run *run, talweg_error *error) {
     talweg_output *output = tw_output_take(TW_OUTPUT_MAIN);
@@ -48,6 +50,10 @@ static talweg_code save_chart(const tw_problem *problem, const tw_settings *sett
     return code;
 }
 
+static bool is_standard_output(const char *path) {
+    return path && (!strcmp(path, "-") || !strcmp(path, "/dev/stdout"));
+}
+
 /* One output that fails does not cost the others. The first failure is the one returned. */
 static talweg_code deliver(const tw_problem *problem, const tw_settings *settings,
                            const tw_run *run, talweg_error *error) {
@@ -58,6 +64,9 @@ static talweg_code deliver(const tw_problem *problem, const tw_settings *setting
     codes[TW_OUTPUT_PLOT] = save_chart(problem, settings, run, &errors[TW_OUTPUT_PLOT]);
     if (run->result->notice) {
         tw_say("notice", run->result->notice);
+    }
+    if (is_standard_output(settings->output) || is_standard_output(settings->history)) {
+        (void)dup2(STDERR_FILENO, STDOUT_FILENO); /* the report must not mix with the data */
     }
     (settings->json ? tw_print_json_report : tw_print_summary)(problem, settings, run);
 
@@ -96,6 +105,9 @@ talweg_code tw_run_single(talweg_task task, const tw_settings *settings, bool *s
     tw_problem problem;
     talweg_code code = tw_problem_load(settings->operands[0], task, settings, &problem, error);
     if (code == TALWEG_OK) {
+        if (problem.notice) {
+            tw_say("notice", problem.notice);
+        }
         code = run_and_deliver(&problem, *settings, stopped_short, error);
     }
     tw_problem_free(&problem);

@@ -50,3 +50,10 @@ Test(outputs, any_file_name_stays_text) {
     expect_contains(read_file("p.svg"),
                     ">=1,\"&#60;a&#62;&#38;\xef\xbf\xbd\xef\xbf\xbd\xc3\xa9.mtx<");
 }
+
+Test(outputs, data_on_standard_output_sends_the_report_to_standard_error) {
+    outcome run = shell("talweg solve A.mtx -b b.txt -o - --json >x.txt");
+    expect_contains(run.err, "\"converged\"");
+    cr_expect_eq(occurrences(read_file("x.txt"), "\n"), 2);
+    expect_near(cell("x.txt", 1, 0), 7.0 / 11, 1e-12);
+}

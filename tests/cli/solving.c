@@ -163,3 +163,16 @@ Test(solving, info) {
     expect_near(NUMBER(facts, "frobenius_norm"), sqrt(27), 1e-14);
     expect_contains(shell("talweg info poisson2d:3").out, "9 x 9");
 }
+
+Test(solving, a_likely_misunderstanding_gets_a_notice) {
+    write_file("singular.txt", "1 -1\n-1 1\n");
+    write_file("table.csv", "a,b\n1,2\n3,5\n4,4\n");
+    expect_contains(TEXT(report(0, "solve singular.txt"), "notices.0"), "A times ones is zero");
+    expect_contains(TEXT(report(0, "lstsq table.csv"), "notices.0"), "--target");
+    expect_contains(TEXT(report(0, "minimize rosenbrock -n 3"), "notices.0"), "odd");
+    cr_expect_eq(json_array_size(field(report(0, "minimize qp1 -n 3"), "notices")), 0);
+}
+
+Test(solving, a_problem_too_large_is_refused_with_the_bytes_of_all_its_vectors) {
+    expect_refusal(3, "solve poisson3d:10000 --device cpu", "48000000000000 bytes");
+}

@@ -30,8 +30,11 @@ static talweg_code check_operands(const tw_settings *settings, talweg_error *err
 static void add_curve(tw_study *study, json_t *row, const talweg_options *asked,
                       const talweg_result *result) {
     bool converged = result && result->status == TALWEG_CONVERGED;
-    char *label =
-        tw_format(converged ? "%s" : "%s (%s)", asked->method, tw_get_text(row, "status"));
+    bool plain = !result || !strcmp(result->precond, "none");
+    char *name = plain ? tw_format("%s", asked->method)
+                       : tw_format("%s + %s", asked->method, result->precond);
+    char *label = tw_format(converged ? "%s" : "%s (%s)", name, tw_get_text(row, "status"));
+    free(name);
     tw_chart_overlay(study->user, label, result);
     free(label);
 }
@@ -156,7 +159,7 @@ const tw_command tw_compare_command = {
         "Run each of --methods on each PROBLEM, and print a table. A run that fails is\n"
         "recorded, and the study goes on; Ctrl-C keeps the rows so far.\n\n"
         "A PROBLEM is a test function (rosenbrock:1000), logistic, or a MATRIX.\n" TW_MATRIX_HELP,
-    .examples = "  talweg compare A.mtx --methods cg,bb1,abbmin --plot curves.svg\n"
+    .examples = "  talweg compare A.mtx --methods cg,bb1,abbmin --precond none --plot curves.svg\n"
                 "  talweg compare rosenbrock:100 beale:100 --methods nh5,hz,lbfgs \\\n"
                 "      --perturb 0.5 --repeat 10 --by evaluations --plot profile.svg\n",
     .run = run};

@@ -32,24 +32,30 @@ char *tw_format(const char *format, ...) {
     return text;
 }
 
-static talweg_code create_vector(int64_t n, double value, const char *what, double **vector,
-                                 talweg_error *error) {
+talweg_code tw_require_bytes(double bytes, const char *what, talweg_error *error) {
     /* malloc promises more than there is, so ask first, unless asking is the greater cost. */
     const double worth_asking = 1 << 24;
-    double bytes = (double)n * sizeof(double);
     int64_t available = INT64_MAX;
     char description[256];
-    *vector = NULL;
     if (bytes < worth_asking ||
         talweg_device_describe("cpu", description, sizeof description, &available, NULL) ||
         bytes < (double)available) {
-        *vector = reallocarray(NULL, n > 0 ? (size_t)n : 1, sizeof(double));
+        return TALWEG_OK;
     }
+    return TW_REPORT(error, TALWEG_ERROR_MEMORY,
+                     "not enough memory for %s: %.0f bytes needed, %" PRId64 " available", what,
+                     bytes, available);
+}
+
+static talweg_code create_vector(int64_t n, double value, const char *what, double **vector,
+                                 talweg_error *error) {
+    double bytes = (double)n * sizeof(double);
+    *vector = NULL;
+    TW_CHECK(tw_require_bytes(bytes, what, error));
+    *vector = reallocarray(NULL, n > 0 ? (size_t)n : 1, sizeof(double));
     if (!*vector) {
-        (void)talweg_device_describe("cpu", description, sizeof description, &available, NULL);
-        return TW_REPORT(error, TALWEG_ERROR_MEMORY,
-                         "%s needs %.0f bytes, and %" PRId64 " are available", what, bytes,
-                         available);
+        return TW_REPORT(error, TALWEG_ERROR_MEMORY, "not enough memory for %s: %.0f bytes needed",
+                         what, bytes);
     }
     for (int64_t i = 0; i < n; i++) {
         (*vector)[i] = value;

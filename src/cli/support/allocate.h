@@ -13,4 +13,7 @@ __attribute__((format(printf, 1, 2), returns_nonnull)) char *tw_format(const cha
 talweg_code tw_vector_create(int64_t n, double value, const char *what, double **vector,
                              talweg_error *error);
 
+/* Refuses what this process has no memory for. */
+talweg_code tw_require_bytes(double bytes, const char *what, talweg_error *error);
+
 #endif
