@@ -42,7 +42,7 @@ Test(memory, too_little_is_refused_with_the_bytes) {
     matrix a = host_matrix(random_spd(3000, 3));
     values b = random_values(3000);
     int64_t held = solve(a, cuda_options(), b).memory_bytes;
-    cr_assert_gt(held, 3000 * 8 * 5);
+    cr_assert_gt(held, int64_t{3000} * 8 * 5);
     for (int64_t tenths = 1; tenths < 10; tenths++) {
         chosen.memory_bytes = held * tenths / 10;
         outcome out = solve(a, cuda_options(), b);

@@ -48,7 +48,7 @@ csr random_spd(int64_t n, int degree, int64_t hub = 0);
 csr random_band(int64_t n);
 
 /* Of full column rank, with `per_row` entries a row. */
-csr random_table(int64_t rows, int64_t cols, int per_row);
+csr random_table(int64_t row_count, int64_t cols, int per_row);
 
 /* The same matrix, with each row reversed and every third entry split in two. */
 csr disordered(const csr &a);

@@ -42,10 +42,9 @@ add_dependencies(example_mpi_solve talweg_mpi)
 add_ranks_test(ranks_example 3 "" example_mpi_solve)
 
 if(TARGET talweg_program)
-  talweg_add_test(mpirun program.c ../cli/program.c)
-  target_link_libraries(test_mpirun PRIVATE PkgConfig::Jansson)
-  target_compile_definitions(test_mpirun PRIVATE TW_PROGRAM="$<TARGET_FILE:talweg_program>"
-    TW_MPIRUN="${MPIEXEC_EXECUTABLE}")
+  talweg_add_test(mpirun program.c)
+  target_link_libraries(test_mpirun PRIVATE test_shell)
+  target_compile_definitions(test_mpirun PRIVATE TW_MPIRUN="${MPIEXEC_EXECUTABLE}")
   add_dependencies(test_mpirun talweg_program talweg_mpi)
   set_tests_properties(mpirun PROPERTIES ENVIRONMENT "${environment};CRITERION_JOBS=1")
 endif()

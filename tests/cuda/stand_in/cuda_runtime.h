@@ -41,8 +41,8 @@ inline stand_in_stream *const cudaStreamLegacy = nullptr;
 const char *cudaGetErrorString(cudaError_t status);
 cudaError_t cudaGetLastError();
 cudaError_t cudaGetDeviceCount(int *count);
-cudaError_t cudaGetDevice(int *device);
-cudaError_t cudaSetDevice(int device);
+cudaError_t cudaGetDevice(int *current);
+cudaError_t cudaSetDevice(int wanted);
 cudaError_t cudaGetDeviceProperties(cudaDeviceProp *properties, int device);
 
 cudaError_t cudaMemGetInfo(size_t *available, size_t *total);
