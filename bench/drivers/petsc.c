@@ -1,7 +1,7 @@
 /* PETSc's CG or LSQR, under mpirun. -v is the matrix format [aij], sbaij or sell; -p is [jacobi],
  * none, icc (a block for each rank) or gamg. The variable PETSC_OPTIONS can override the rest.
  * Assembly, and conversion to the format, are not timed. */
-#include "harness.h"
+#include "on_ranks.h"
 
 #include <petscksp.h>
 
@@ -54,10 +54,7 @@ static bool is_format(const bench_job *job, const char *format) {
 static void load(bench_job *job) {
     const bench_csr *a = &job->problem.a;
     PetscInt row, col, rows = share(a->rows, &row), cols = share(a->cols, &col);
-    PetscInt entry = a->offsets[row], *offsets = bench_allocate(rows + 1, sizeof *offsets);
-    for (PetscInt i = 0; i <= rows; i++) {
-        offsets[i] = a->offsets[row + i] - entry;
-    }
+    PetscInt entry = a->offsets[row], *offsets = bench_own_offsets(a, row, rows);
     if (is_format(job, MATSBAIJ)) {
         matrix = upper_triangle(a, row, rows);
     } else {
@@ -115,25 +112,10 @@ static void destroy(void *solver) {
     REQUIRE(KSPDestroy(&ksp));
 }
 
-static double shared_clock(void) {
-    double now = bench_clock();
-    MPI_Allreduce(MPI_IN_PLACE, &now, 1, MPI_DOUBLE, MPI_MAX, PETSC_COMM_WORLD);
-    return now;
-}
-
-/* Each rank's x is zero outside its share. */
-static void gather(bench_job *job) {
-    MPI_Allreduce(MPI_IN_PLACE, job->x, job->problem.a.cols, MPI_DOUBLE, MPI_SUM, PETSC_COMM_WORLD);
-}
-
 int main(int argc, char **argv) {
-    int rank;
     PetscCall(PetscInitializeNoArguments());
-    MPI_Comm_rank(PETSC_COMM_WORLD, &rank);
-    if (rank > 0 && !freopen("/dev/null", "w", stdout)) {
-        bench_fail("cannot silence rank %d", rank);
-    }
-    bench_main(argc, argv, &(bench_driver){load, create, run, destroy, shared_clock, gather});
+    bench_main_on_ranks(
+        argc, argv, (bench_driver){.load = load, .create = create, .run = run, .destroy = destroy});
     REQUIRE(VecDestroy(&b));
     REQUIRE(VecDestroy(&x));
     if (precond_source != matrix) {

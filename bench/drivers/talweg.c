@@ -1,24 +1,15 @@
 /* Talweg, through its public interface. -m and -p are its method and preconditioner. -v is a
  * device [cpu], or `callback` to pass the objective as a caller's function. */
-#include "harness.h"
+#include "on_talweg.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <talweg/talweg.h>
 
 typedef struct instance {
     talweg_matrix *matrix;
     talweg_objective *objective;
     talweg_solver *solver;
 } instance;
-
-static talweg_error error;
-
-static void require(talweg_code code) {
-    if (code != TALWEG_OK) {
-        bench_fail("%s", error.message);
-    }
-}
 
 static int evaluate(void *user, int64_t n, const double *x, double *value, double *gradient,
                     void *stream) {
@@ -32,47 +23,38 @@ static talweg_code describe(const bench_problem *p, bool callback, instance *s) 
     const bench_csr *a = &p->a;
     if (p->task == BENCH_MINIMIZE && callback) {
         return talweg_objective_from_callback(a->cols, evaluate, NULL, TALWEG_HOST, &s->objective,
-                                              &error);
+                                              &bench_error);
     }
     if (p->task == BENCH_MINIMIZE) {
-        return talweg_objective_from_test_function("rosenbrock", a->cols, &s->objective, &error);
+        return talweg_objective_from_test_function("rosenbrock", a->cols, &s->objective,
+                                                   &bench_error);
     }
     if (a->offsets) {
         return talweg_matrix_from_csr32(a->rows, a->cols, a->offsets, a->columns, a->values,
-                                        &s->matrix, &error);
+                                        &s->matrix, &bench_error);
     }
     talweg_layout layout = p->column_major ? TALWEG_COLUMN_MAJOR : TALWEG_ROW_MAJOR;
-    return talweg_matrix_from_dense(a->rows, a->cols, a->values, layout, &s->matrix, &error);
+    return talweg_matrix_from_dense(a->rows, a->cols, a->values, layout, &s->matrix, &bench_error);
 }
 
 static void run(bench_job *job, void *solver) {
     instance *s = solver;
-    require(talweg_solver_run(s->solver, job->problem.b, job->problem.start, job->x, &error));
-    const talweg_result *result = talweg_solver_result(s->solver);
-    job->iterations = result->iterations;
-    job->evaluations = result->evaluations;
-    job->bytes_per_iteration = result->bytes_per_iteration;
+    require(talweg_solver_run(s->solver, job->problem.b, job->problem.start, job->x, &bench_error));
+    bench_record(job, s->solver);
 }
 
 static void *create(bench_job *job, int iterations) {
     bool callback = job->variant && strcmp(job->variant, "callback") == 0;
-    talweg_options options = talweg_default_options();
-    options.method = job->method;
-    options.precond = job->precond;
-    options.device = job->variant && !callback ? job->variant : "cpu";
-    options.threads = job->threads;
-    if (iterations) {
-        options.max_iterations = iterations;
-        options.rtol = options.atol = 0;
-    }
+    talweg_options options =
+        bench_options(job, job->variant && !callback ? job->variant : "cpu", iterations);
     instance *s = bench_allocate(1, sizeof *s);
     require(describe(&job->problem, callback, s));
     if (job->problem.task == BENCH_MINIMIZE) {
-        require(talweg_solver_create_minimize(s->objective, &options, &s->solver, &error));
+        require(talweg_solver_create_minimize(s->objective, &options, &s->solver, &bench_error));
     } else if (job->problem.task == BENCH_LSTSQ) {
-        require(talweg_solver_create_lstsq(s->matrix, &options, &s->solver, &error));
+        require(talweg_solver_create_lstsq(s->matrix, &options, &s->solver, &bench_error));
     } else {
-        require(talweg_solver_create(s->matrix, &options, &s->solver, &error));
+        require(talweg_solver_create(s->matrix, &options, &s->solver, &bench_error));
     }
     if (iterations) {
         run(job, s);
