@@ -143,6 +143,15 @@ static int choose_parts(const tw_cpu_operator *op, const talweg_matrix *matrix) 
     return parts >= FEWEST_PARTS ? parts : 0;
 }
 
+/* A dense matrix that is also scattered goes a tile at a time, to find it in the cache again. */
+static talweg_code prepare_spans(tw_cpu_operator *op, int threads, talweg_error *error) {
+    if (op->form == TW_FORM_COLUMNS && op->parts == 0) {
+        op->span = tw_min(op->split.tiles, COLUMN_SPAN);
+    }
+    int64_t count = op->span * TW_TILE * tw_min(threads, op->split.chunks);
+    return op->span > 1 ? allocate_vector(op, &op->span_products, count, error) : TALWEG_OK;
+}
+
 static talweg_code build_transpose(tw_cpu_operator *op, const talweg_matrix *matrix, int threads,
                                    talweg_error *error) {
     op->parts = choose_parts(op, matrix);
@@ -157,7 +166,10 @@ static talweg_code build_transpose(tw_cpu_operator *op, const talweg_matrix *mat
     if (!op->transpose) {
         return TALWEG_ERROR_MEMORY;
     }
-    return build(op->transpose, matrix, true, threads, error);
+    TW_TRY(build(op->transpose, matrix, true, threads, error));
+    TW_TRY(prepare_spans(op->transpose, threads, error));
+    op->held_bytes += op->transpose->held_bytes;
+    return TALWEG_OK;
 }
 
 static talweg_code prepare_halo(tw_cpu_operator *op, talweg_error *error) {
@@ -193,15 +205,6 @@ static talweg_code find_reach(tw_cpu_operator *op, const talweg_matrix *matrix,
     }
 }
 
-/* A dense matrix that is also scattered goes a tile at a time, to find it in the cache again. */
-static talweg_code prepare_spans(tw_cpu_operator *op, int threads, talweg_error *error) {
-    if (op->form == TW_FORM_COLUMNS && op->parts == 0) {
-        op->span = tw_min(op->split.tiles, COLUMN_SPAN);
-    }
-    int64_t count = op->span * TW_TILE * tw_min(threads, op->split.chunks);
-    return op->span > 1 ? allocate_vector(op, &op->span_products, count, error) : TALWEG_OK;
-}
-
 static talweg_code build_all(tw_cpu_operator *op, const talweg_matrix *matrix, bool both_ways,
                              int threads, talweg_error *error) {
     op->halo = matrix->halo;
@@ -209,10 +212,6 @@ static talweg_code build_all(tw_cpu_operator *op, const talweg_matrix *matrix, b
     TW_TRY(prepare_halo(op, error));
     TW_TRY(find_reach(op, matrix, error));
     TW_TRY(both_ways ? build_transpose(op, matrix, threads, error) : TALWEG_OK);
-    if (op->transpose) {
-        TW_TRY(prepare_spans(op->transpose, threads, error));
-        op->held_bytes += op->transpose->held_bytes;
-    }
     return prepare_spans(op, threads, error);
 }
 
